@@ -1,0 +1,68 @@
+using Serigraph.Histories;
+
+namespace Serigraph;
+
+/// <summary>What clients saw of their transactions. A history never changes, and threads may share it.</summary>
+public sealed partial class History
+{
+    /// <summary>The handle of the empty list.</summary>
+    internal const int EmptyList = 0;
+
+    internal History()
+    {
+    }
+
+    /// <summary>The number of transactions, whatever their outcome.</summary>
+    public int TransactionCount => Transactions.Length;
+
+    /// <summary>The number of client sessions.</summary>
+    public int SessionCount => SessionNames.Length;
+
+    /// <summary>Whether the transactions carry times, which the real-time levels need.</summary>
+    public bool HasTimes { get; internal init; }
+
+    /// <summary>The transactions of one session stand in session order; sessions may interleave.</summary>
+    internal Transaction[] Transactions { get; init; } = [];
+
+    /// <summary>The operations of all transactions. Entries that no transaction covers mean nothing.</summary>
+    internal Op[] Ops { get; init; } = [];
+
+    /// <summary>Each list is its length followed by its elements' codes. The empty list comes first.</summary>
+    internal int[] Lists { get; init; } = [0];
+
+    internal ValueTable Values { get; init; } = new();
+
+    /// <summary>By session, a code of <see cref="Values"/>.</summary>
+    internal int[] SessionNames { get; init; } = [];
+
+    /// <summary>By key, a code of <see cref="Values"/>.</summary>
+    internal int[] KeyNames { get; init; } = [];
+
+    /// <summary>By key. A list key has only appends and list reads; any other key has only writes and reads.</summary>
+    internal bool[] IsList { get; init; } = [];
+
+    /// <summary>By key, a code of <see cref="Values"/>; for a list key, a handle for <see cref="ListAt"/>.</summary>
+    internal int[] InitialValues { get; init; } = [];
+
+    internal Source Source { get; init; } = Source.Memory;
+
+    internal int KeyCount => KeyNames.Length;
+
+    internal ReadOnlySpan<Op> OpsOf(int transaction)
+    {
+        ref readonly var header = ref Transactions[transaction];
+        return Ops.AsSpan(header.FirstOp, header.OpCount);
+    }
+
+    internal ReadOnlySpan<int> ListAt(int handle) => Lists.AsSpan(handle + 1, Lists[handle]);
+
+    /// <summary>Where a transaction stands in the user's file, such as "line 12", or null if there is no file.</summary>
+    internal string? PlaceOf(int transaction)
+    {
+        ref readonly var header = ref Transactions[transaction];
+        if (Source.Unit == PlaceUnit.None)
+            return null;
+        var place = $"{(Source.Unit == PlaceUnit.Line ? "line" : "byte")} {header.Place}";
+        return Source.SessionsAreFiles ? $"{Values.ToText(SessionNames[header.Session])}, {place}" : place;
+    }
+}
