@@ -1,3 +1,4 @@
 using System.CommandLine;
+using Serigraph.Cli.Commands;
 
-return new RootCommand("Checks that a database kept its isolation promise.").Parse(args).Invoke();
+return new RootCommand("Checks that a database kept its isolation promise.") { GenerateCommand.Create() }.Parse(args).Invoke();

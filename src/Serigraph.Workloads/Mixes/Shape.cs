@@ -1,0 +1,49 @@
+namespace Serigraph.Workloads.Mixes;
+
+/// <summary>A workload's parameters. The defaults are those of "Fast Verification of Strong Database Isolation".</summary>
+internal sealed record Shape
+{
+    /// <summary>Every workload, the default first.</summary>
+    public static IReadOnlyList<Shape> Presets { get; } =
+    [
+        new(),
+        new() { Name = "rh", Sessions = 25, Transactions = 400, Operations = 8, ReadPercent = 95 },
+        new() { Name = "bl", Sessions = 25, Transactions = 400, Operations = 8 },
+        new() { Name = "wh", Sessions = 25, Transactions = 400, Operations = 8, ReadPercent = 30 },
+        new() { Name = "hd", Sessions = 25, Transactions = 400, Operations = 8, ValueSkew = 1.5 },
+        new() { Name = "blindw", Sessions = 25, Transactions = 400, Operations = 8, Keys = 10_000, RepeatPercent = 0, Blind = true },
+        new() { Name = "same-value", Sessions = 6, Transactions = 200, Operations = 6, Keys = 6, RepeatPercent = 100, Values = 2, ValueSkew = 0 },
+    ];
+
+    public string Name { get; init; } = "parametric";
+
+    public int Sessions { get; init; } = 20;
+
+    /// <summary>For each session.</summary>
+    public int Transactions { get; init; } = 100;
+
+    /// <summary>For each transaction.</summary>
+    public int Operations { get; init; } = 20;
+
+    public int ReadPercent { get; init; } = 50;
+
+    /// <summary>Whether a transaction only reads or only writes; <see cref="ReadPercent"/> then counts transactions.</summary>
+    public bool Blind { get; init; }
+
+    public int Keys { get; init; } = 5_000;
+
+    /// <summary>Zipf's θ over the keys.</summary>
+    public double KeySkew { get; init; }
+
+    /// <summary>The share of keys whose writes draw from 1 to <see cref="Values"/>. The others never get a value twice.</summary>
+    public int RepeatPercent { get; init; } = 50;
+
+    public int Values { get; init; } = 100;
+
+    /// <summary>Zipf's θ over the repeated values.</summary>
+    public double ValueSkew { get; init; } = 0.5;
+
+    public long Seed { get; init; } = 1;
+
+    public long TotalTransactions => (long)Sessions * Transactions;
+}

@@ -1,0 +1,89 @@
+using Serigraph.Workloads.Mixes;
+
+namespace Serigraph.Workloads.Simulation;
+
+/// <summary>Takes simulated transactions in the order in which they end.</summary>
+internal interface ITransactionSink
+{
+    void Add(int session, long start, long end, ReadOnlySpan<Step> steps);
+}
+
+/// <summary>
+/// Plays the parametric workload against a simulated store. At each tick a random session moves on: its transaction begins,
+/// commits in the store, or is acknowledged. So transactions overlap, and neither starts nor ends give the commit order away.
+/// </summary>
+internal sealed class Simulator(Shape shape, bool snapshots, PlantedAnomaly? anomaly)
+{
+    private enum Phase
+    {
+        Idle,
+        Begun,
+        Committed,
+    }
+
+    private sealed class Session(int index, Shape shape)
+    {
+        public readonly int Index = index;
+        public readonly Step[] Steps = new Step[shape.Operations];
+        public Dice Dice = new(shape.Seed, index);
+        public Phase Phase;
+        public long Start;
+        public long UniqueWrites;
+        public int Remaining = shape.Transactions;
+    }
+
+    private readonly Parametric _workload = new(shape);
+    private readonly VersionedStore _store = new(shape);
+    private readonly List<int> _sessionsWithRoles = [];
+    private long _uncommitted = shape.TotalTransactions;
+
+    public void Run(ITransactionSink sink, CancellationToken cancellation = default)
+    {
+        var scheduler = new Dice(shape.Seed, stream: -1);
+        var sessions = Enumerable.Range(0, shape.Sessions).Select(index => new Session(index, shape)).ToArray();
+        var active = sessions.Length;
+        for (var now = 1L; active > 0; now++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var pick = scheduler.Below(active);
+            var session = sessions[pick];
+            switch (session.Phase)
+            {
+                case Phase.Idle:
+                    session.Start = now;
+                    session.Phase = Phase.Begun;
+                    break;
+                case Phase.Begun:
+                    Commit(session, now);
+                    session.Phase = Phase.Committed;
+                    break;
+                case Phase.Committed:
+                    sink.Add(session.Index, session.Start, now, session.Steps);
+                    session.Phase = Phase.Idle;
+                    if (--session.Remaining == 0)
+                        sessions[pick] = sessions[--active];
+                    break;
+            }
+        }
+    }
+
+    private void Commit(Session session, long now)
+    {
+        _workload.Plan(session.Steps, ref session.Dice, session.Index, ref session.UniqueWrites);
+        var role = TakeRole(session.Index);
+        for (var i = 0; i < role.Length; i++)
+            session.Steps[i] = role[i] with { Key = shape.Keys + role[i].Key };
+        _store.Run(session.Steps.AsSpan(role.Length), snapshots ? session.Start : now, now);
+        _uncommitted--;
+    }
+
+    // The roles go to the next commits from halfway on, each in another session as long as there is a choice.
+    private Step[] TakeRole(int session)
+    {
+        var open = (anomaly?.Roles.Length ?? 0) - _sessionsWithRoles.Count;
+        if (open == 0 || _uncommitted > open && (_uncommitted > shape.TotalTransactions / 2 || _sessionsWithRoles.Contains(session)))
+            return [];
+        _sessionsWithRoles.Add(session);
+        return anomaly!.Roles[^open];
+    }
+}
