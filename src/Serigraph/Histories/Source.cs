@@ -14,4 +14,10 @@ internal enum PlaceUnit
 internal sealed record Source(string? Path, PlaceUnit Unit, bool SessionsAreFiles = false)
 {
     public static Source Memory { get; } = new(null, PlaceUnit.None);
+
+    /// <summary>
+    /// When the file's times are not all integers, the history holds their ranks, and this gives each rank's time
+    /// as a code of <see cref="History.Values"/>. Otherwise null.
+    /// </summary>
+    public int[]? TimesByRank { get; init; }
 }

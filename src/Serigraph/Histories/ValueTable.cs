@@ -1,47 +1,275 @@
+using System.Buffers;
+using System.Buffers.Text;
+using System.Diagnostics;
 using System.Globalization;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Text;
-using System.Text.Json;
 
 namespace Serigraph.Histories;
 
 /// <summary>
 /// Gives every JSON value an int code, equal for equal values, so that later stages compare ints.
-/// The integers from 0 to int.MaxValue are their own codes.
+/// The integers from 0 to int.MaxValue are their own codes. The Of methods are for one thread; the rest change nothing.
 /// </summary>
 internal sealed class ValueTable
 {
     public const int Null = -1;
 
-    private readonly Dictionary<string, int> _codes = [];
-    private readonly List<string> _texts = [];
+    // Codes do not depend on the seed, and no file can be made to collide.
+    private static readonly ulong Seed = (ulong)Stopwatch.GetTimestamp() * 0x9E3779B97F4A7C15;
 
-    public int OfInteger(long value) =>
-        value is >= 0 and <= int.MaxValue ? (int)value : OfCanonicalJson(value.ToString(CultureInfo.InvariantCulture));
+    // Invariant: entry i has the code -2 - i. A slot holds a code or 0, and at most half of the slots are taken.
+    private Entry[] _entries = new Entry[32];
+    private int[] _slots = new int[64];
+    private int _count;
+    private byte[] _texts = [];
+    private int _textLength;
 
-    public int OfString(string value) => OfCanonicalJson($"\"{JsonEncodedText.Encode(Encoding.UTF8.GetBytes(value))}\"");
+    private enum Kind : byte
+    {
+        /// <summary>A and B are the low and high halves.</summary>
+        Integer,
+
+        /// <summary>A and B are the elements.</summary>
+        Pair,
+
+        /// <summary>A is the hash of canonical JSON text; B is its start and its length.</summary>
+        Text,
+    }
+
+    /// <summary>Makes room for this many values that are not their own codes.</summary>
+    public void Reserve(int count)
+    {
+        if (count > _entries.Length)
+            Resize((int)BitOperations.RoundUpToPowerOf2((uint)count));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int OfInteger(long value) => (ulong)value <= int.MaxValue ? (int)value : OfHalves(Kind.Integer, value, value >> 63);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int OfUnsigned(ulong value) => value <= int.MaxValue ? (int)value : OfHalves(Kind.Integer, (long)value, 0);
+
+    /// <summary>A value that only the same pair equals, and that is written as an array. Do not mix pairs and arrays in one table.</summary>
+    public int OfPair(long first, long second) => OfHalves(Kind.Pair, first, second);
+
+    public int OfString(string value)
+    {
+        var json = new ArrayBufferWriter<byte>(value.Length + 16);
+        JsonString.Write(value, json);
+        return OfText(json.WrittenSpan);
+    }
+
+    public int OfArray(ReadOnlySpan<int> elements)
+    {
+        var json = new ArrayBufferWriter<byte>();
+        WriteArray(elements, json);
+        return OfText(json.WrittenSpan);
+    }
+
+    /// <summary>
+    /// Canonical JSON has no white space, strings as <see cref="JsonString"/> and numbers as <see cref="ExactNumber"/> write them,
+    /// and members in order.
+    /// </summary>
+    public int OfCanonicalJson(ReadOnlySpan<byte> json)
+    {
+        if (json[0] == 'n')
+            return Null;
+        if (json[0] is (byte)'-' or (>= (byte)'0' and <= (byte)'9'))
+        {
+            if (Utf8Parser.TryParse(json, out long signed, out var used) && used == json.Length)
+                return OfInteger(signed);
+            if (Utf8Parser.TryParse(json, out ulong unsigned, out used) && used == json.Length)
+                return OfUnsigned(unsigned);
+        }
+        return OfText(json);
+    }
+
+    /// <summary>The code of each element of an array.</summary>
+    public int[] OfElements(int array)
+    {
+        var json = Encoding.UTF8.GetBytes(ToJson(array));
+        var elements = new List<int>();
+        for (int at = 1, start = 1, depth = 0; at < json.Length; at++)
+        {
+            if (json[at] == '"')
+            {
+                at = JsonString.EndOf(json, at);
+            }
+            else if (depth == 0 && json[at] is (byte)',' or (byte)']' && at > start)
+            {
+                elements.Add(OfCanonicalJson(json.AsSpan(start..at)));
+                start = at + 1;
+            }
+            else
+            {
+                depth += json[at] switch { (byte)'[' or (byte)'{' => 1, (byte)']' or (byte)'}' => -1, _ => 0 };
+            }
+        }
+        return [.. elements];
+    }
+
+    public bool IsString(int code) => TextOf(code) is [(byte)'"', ..];
+
+    public bool IsArray(int code) => TextOf(code) is [(byte)'[', ..] || (code < Null && _entries[-2 - code].Kind == Kind.Pair);
+
+    public bool TryGetInteger(int code, out long value)
+    {
+        value = code;
+        if (code >= Null)
+            return code != Null;
+        ref readonly var entry = ref _entries[-2 - code];
+        value = entry.A;
+        return entry.Kind == Kind.Integer && entry.B == entry.A >> 63;
+    }
 
     /// <summary>The value as JSON text.</summary>
-    public string ToJson(int code) => code switch
+    public string ToJson(int code)
     {
-        >= 0 => code.ToString(CultureInfo.InvariantCulture),
-        Null => "null",
-        _ => _texts[-2 - code],
-    };
+        if (code >= 0)
+            return code.ToString(CultureInfo.InvariantCulture);
+        var json = new ArrayBufferWriter<byte>(48);
+        Write(code, json);
+        return Encoding.UTF8.GetString(json.WrittenSpan);
+    }
 
     /// <summary>A string's own characters, or the JSON text of any other value.</summary>
-    public string ToText(int code)
+    public string ToText(int code) => IsString(code) ? JsonString.Parse(TextOf(code)) : ToJson(code);
+
+    /// <summary>Writes the value as canonical JSON.</summary>
+    public void Write(int code, ArrayBufferWriter<byte> output)
     {
-        var json = ToJson(code);
-        return json[0] == '"' ? JsonElement.Parse(json).GetString()! : json;
+        if (TryGetInteger(code, out var integer))
+        {
+            WriteInteger(integer, output);
+            return;
+        }
+        if (code == Null)
+        {
+            output.Write("null"u8);
+            return;
+        }
+        ref readonly var entry = ref _entries[-2 - code];
+        switch (entry.Kind)
+        {
+            case Kind.Integer:
+                WriteInteger((ulong)entry.A, output);
+                break;
+            case Kind.Pair:
+                output.Write("["u8);
+                WriteInteger(entry.A, output);
+                output.Write(","u8);
+                WriteInteger(entry.B, output);
+                output.Write("]"u8);
+                break;
+            default:
+                output.Write(TextOf(code));
+                break;
+        }
     }
 
-    private int OfCanonicalJson(string json)
+    public void WriteArray(ReadOnlySpan<int> elements, ArrayBufferWriter<byte> output)
     {
-        if (!_codes.TryGetValue(json, out var code))
+        output.Write("["u8);
+        for (var i = 0; i < elements.Length; i++)
         {
-            _codes[json] = code = -2 - _texts.Count;
-            _texts.Add(json);
+            if (i > 0)
+                output.Write(","u8);
+            Write(elements[i], output);
         }
+        output.Write("]"u8);
+    }
+
+    public static void WriteInteger<T>(T value, ArrayBufferWriter<byte> output) where T : struct, IUtf8SpanFormattable
+    {
+        value.TryFormat(output.GetSpan(20), out var length, default, CultureInfo.InvariantCulture);
+        output.Advance(length);
+    }
+
+    private ReadOnlySpan<byte> TextOf(int code) =>
+        code < Null && _entries[-2 - code] is { Kind: Kind.Text, B: var span } ? _texts.AsSpan((int)(span >> 32), (int)span) : default;
+
+    private int OfHalves(Kind kind, long a, long b)
+    {
+        var slots = _slots;
+        for (var slot = (int)Mix(a, b); ; slot++)
+        {
+            ref var code = ref slots[slot & (slots.Length - 1)];
+            if (code == 0)
+                return Add(ref code, new Entry(a, b, kind));
+            ref readonly var entry = ref _entries[-2 - code];
+            if (entry.A == a && entry.B == b && entry.Kind == kind)
+                return code;
+        }
+    }
+
+    private int OfText(ReadOnlySpan<byte> json)
+    {
+        var hash = Hash(json);
+        for (var slot = (int)hash; ; slot++)
+        {
+            ref var code = ref _slots[slot & (_slots.Length - 1)];
+            if (code == 0)
+                return Add(ref code, new Entry(hash, Store(json), Kind.Text));
+            if (_entries[-2 - code].A == hash && TextOf(code).SequenceEqual(json))
+                return code;
+        }
+    }
+
+    private long Store(ReadOnlySpan<byte> json)
+    {
+        if (json.Length > _texts.Length - _textLength)
+            Growth.Double(ref _texts, _textLength, json.Length);
+        json.CopyTo(_texts.AsSpan(_textLength));
+        var span = (long)_textLength << 32 | (uint)json.Length;
+        _textLength += json.Length;
+        return span;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Add(ref int slot, Entry entry)
+    {
+        var code = slot = -2 - _count;
+        _entries[_count++] = entry;
+        if (_count == _entries.Length)
+            Resize(_count * 2);
         return code;
     }
+
+    private void Resize(int capacity)
+    {
+        Growth.Resize(ref _entries, _count, capacity);
+        var slots = _slots = new int[Growth.Checked(capacity * 2L)];
+        for (var i = 0; i < _count; i++)
+        {
+            ref readonly var entry = ref _entries[i];
+            var slot = (int)(entry.Kind == Kind.Text ? entry.A : Mix(entry.A, entry.B));
+            while (slots[slot & (slots.Length - 1)] != 0)
+                slot++;
+            slots[slot & (slots.Length - 1)] = -2 - i;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long Mix(long a, long b)
+    {
+        var mixed = ((ulong)a ^ Seed) * 0xD6E8FEB86659FD93;
+        mixed = (mixed ^ (mixed >> 32) ^ (ulong)b) * 0x9E3779B97F4A7C15;
+        return (long)(mixed ^ (mixed >> 32));
+    }
+
+    private static long Hash(ReadOnlySpan<byte> text)
+    {
+        long hash = text.Length, tail = 0;
+        for (; text.Length >= sizeof(long); text = text[sizeof(long)..])
+            hash = Mix(hash, MemoryMarshal.Read<long>(text));
+        foreach (var b in text)
+            tail = tail << 8 | b;
+        return Mix(Mix(hash, tail), 0);
+    }
+
+    [StructLayout(LayoutKind.Sequential, Pack = 1)]
+    private readonly record struct Entry(long A, long B, Kind Kind);
 }

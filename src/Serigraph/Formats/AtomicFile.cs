@@ -1,0 +1,80 @@
+namespace Serigraph.Formats;
+
+/// <summary>Writes a file whole or not at all: under another name beside it, then renamed.</summary>
+internal static class AtomicFile
+{
+    /// <summary>A link's target is written, and an old file's permissions are kept. Devices and pipes are written in place.</summary>
+    public static void Write(string path, Action<Stream> write)
+    {
+        var target = new FileInfo(path);
+        if (Directory.Exists(path))
+            throw new IOException($"'{path}' is a folder.");
+        if (target.LinkTarget is not null && !NamesDescriptor(target))
+            target = new FileInfo(target.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        if (target.Directory is { Exists: false } folder)
+            throw new DirectoryNotFoundException($"The folder '{folder.FullName}' does not exist.");
+        if (target.Exists && TryWriteInPlace(target, write))
+            return;
+
+        var temporary = Path.Combine(target.DirectoryName!, $".serigraph-{Path.GetRandomFileName()}");
+        using var stream = Create(temporary, path);
+        try
+        {
+            if (target.Exists && !OperatingSystem.IsWindows())
+                File.SetUnixFileMode(stream.SafeFileHandle, target.UnixFileMode);
+            write(stream);
+            stream.Close();
+            File.Move(temporary, target.FullName, overwrite: true);
+        }
+        catch
+        {
+            Abandon(stream);
+            File.Delete(temporary);
+            throw;
+        }
+    }
+
+    private static bool NamesDescriptor(FileInfo file) =>
+        file.FullName is "/dev/stdout" or "/dev/stderr" || file.DirectoryName is "/dev/fd" or "/proc/self/fd";
+
+    private static bool TryWriteInPlace(FileInfo target, Action<Stream> write)
+    {
+        // These streams share their position with the rest of the process's output, which matters when it goes to a file.
+        using var stream = target.FullName switch
+        {
+            "/dev/stdout" or "/dev/fd/1" or "/proc/self/fd/1" => Console.OpenStandardOutput(),
+            "/dev/stderr" or "/dev/fd/2" or "/proc/self/fd/2" => Console.OpenStandardError(),
+            _ => new FileStream(target.FullName, FileMode.Open, FileAccess.Write, FileShare.ReadWrite),
+        };
+        if (stream.CanSeek && !NamesDescriptor(target) && target.DirectoryName != "/dev")
+            return false;
+        if (stream.CanSeek)
+            stream.Seek(0, SeekOrigin.End);
+        write(stream);
+        return true;
+    }
+
+    private static FileStream Create(string temporary, string path)
+    {
+        try
+        {
+            return new FileStream(temporary, FileMode.CreateNew, FileAccess.Write);
+        }
+        catch (UnauthorizedAccessException e)
+        {
+            throw new UnauthorizedAccessException($"Access to the folder of '{path}' is denied.", e);
+        }
+    }
+
+    private static void Abandon(FileStream stream)
+    {
+        try
+        {
+            stream.Close();
+        }
+        catch (IOException)
+        {
+            // Closing flushes, which fails again on a full disk; the first failure is the one to report.
+        }
+    }
+}

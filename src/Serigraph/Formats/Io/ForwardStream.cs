@@ -1,0 +1,43 @@
+namespace Serigraph.Formats.Io;
+
+/// <summary>A stream that can only be read, from start to end.</summary>
+internal abstract class ForwardStream : Stream
+{
+    public override bool CanRead => true;
+
+    public override bool CanSeek => false;
+
+    public override bool CanWrite => false;
+
+    public override long Length => throw new NotSupportedException();
+
+    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+
+    public abstract override int Read(Span<byte> buffer);
+
+    public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
+
+    public override void Flush()
+    {
+    }
+
+    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+}
+
+/// <summary>Bytes that were taken from a stream, then the rest of that stream.</summary>
+internal sealed class JoinedStream(ReadOnlyMemory<byte> head, Stream rest) : ForwardStream
+{
+    public override int Read(Span<byte> buffer)
+    {
+        if (head.IsEmpty)
+            return rest.Read(buffer);
+        var count = Math.Min(head.Length, buffer.Length);
+        head.Span[..count].CopyTo(buffer);
+        head = head[count..];
+        return count;
+    }
+}

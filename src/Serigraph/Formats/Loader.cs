@@ -1,0 +1,131 @@
+using System.Text;
+using Serigraph.Formats.Io;
+using Serigraph.Formats.Readers;
+using Serigraph.Formats.Syntax;
+using Serigraph.Histories;
+
+namespace Serigraph.Formats;
+
+/// <summary>Takes one path or stream to a history: finds the files, decodes them, and runs the reader of their format.</summary>
+internal sealed class Loader
+{
+    private readonly HistoryBuilder _builder;
+    private readonly Format? _format;
+    private readonly int? _initial;
+
+    public Loader(LoadOptions? options, CancellationToken cancellation)
+    {
+        _builder = new HistoryBuilder { Cancellation = cancellation };
+        _format = options?.Format is { } name ? FormatNames.Parse(name) : null;
+        _initial = options?.InitialValue is { } text ? ParseInitial(text, _builder.Values) : null;
+        _builder.DefaultInitial = _initial ?? ValueTable.Null;
+    }
+
+    /// <summary>A file that a test is still writing may be read too.</summary>
+    public static FileStream Open(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+
+    /// <summary>The code of JSON text, or of a bare word as a string.</summary>
+    /// <exception cref="ArgumentException">The text starts as JSON and is not JSON.</exception>
+    public static int ParseInitial(string text, ValueTable values)
+    {
+        text = text.Trim();
+        if (text == "nil")
+            return ValueTable.Null;
+        if (text is not ("null" or "true" or "false" or ['"' or '[' or '{', ..] or []) && !ExactNumber.TryParse(text, out _))
+            return values.OfString(text);
+        try
+        {
+            var scanner = new Scanner(Input.Of(Encoding.UTF8.GetBytes(text)), Dialect.Json);
+            scanner.Next();
+            var value = new ValueReader(scanner, values).Read();
+            return scanner.Next() == Token.End ? value : throw scanner.Expected("one value");
+        }
+        catch (HistoryFormatException e)
+        {
+            throw new ArgumentException($"The initial value is not valid JSON: {e.Message}", e);
+        }
+    }
+
+    public History Load(string path)
+    {
+        if (Directory.Exists(path))
+        {
+            var content = Folders.Find(path, _format);
+            if (content.Logs is not null)
+                return LoadLogs(content.Path, content.Logs, content.Format);
+            path = content.Path;
+        }
+        using var stream = Open(path);
+        return Load(stream, path);
+    }
+
+    public History Load(Stream stream, string? path)
+    {
+        var input = new Input(stream, path, _builder.Cancellation);
+        Decoding.Unpack(input);
+        if (!input.Has(1))
+            throw HistoryFormatException.AtLine(path, 1, 1, "the file is empty");
+        var format = _format ?? Detect(input);
+        var isBinary = format is Format.Bincode or Format.Cobra;
+        if (!isBinary && _format is not null)
+            Decoding.ToUtf8(input);
+        _builder.Source = new Source(path, isBinary ? PlaceUnit.Byte : PlaceUnit.Line);
+        _builder.ShareRead = input.ShareRead;
+        Read(format, input);
+        return Finish(isBinary ? path : $"{path}{(path is null ? "" : ":")}1:1");
+    }
+
+    private static Format Detect(Input input) => Detection.Detect(input) switch
+    {
+        // One session alone would be blamed for reading what the others wrote.
+        (Format.Cobra or Format.Viper) and var format => throw new HistoryFormatException(
+            input.Path, $"this is the log of one session; give its folder, or --format {FormatNames.All[(int)format]} if it is the whole history"),
+        { } format => format,
+        null => throw HistoryFormatException.AtLine(
+            input.Path, 1, 1, $"this is not a history in a known format ({string.Join(", ", FormatNames.All)})"),
+    };
+
+    private void Read(Format format, Input input)
+    {
+        switch (format)
+        {
+            case Format.Native:
+                NativeReader.Read(input, _builder);
+                break;
+            case Format.Bincode:
+                BincodeReader.Read(input, _builder);
+                break;
+            case Format.Cobra:
+                CobraReader.ReadSession(input, _builder, name: 1);
+                break;
+            default:
+                throw new HistoryFormatException(input.Path, $"the format {FormatNames.All[(int)format]} cannot be read");
+        }
+    }
+
+    private History LoadLogs(string folder, string[] logs, Format format)
+    {
+        _builder.Source = new Source(folder, format == Format.Cobra ? PlaceUnit.Byte : PlaceUnit.Line, SessionsAreFiles: true);
+        long bytes = 0;
+        foreach (var log in logs)
+            bytes += new FileInfo(log).Length;
+        CobraReader.Reserve(_builder, bytes);
+        var buffer = Input.NewBuffer();
+        foreach (var log in logs)
+        {
+            using var stream = Open(log);
+            var input = new Input(stream, log, _builder.Cancellation, buffer);
+            Decoding.Unpack(input);
+            CobraReader.ReadSession(input, _builder, _builder.Values.OfString(Path.GetFileName(log)));
+        }
+        return Finish(folder);
+    }
+
+    private History Finish(string? place)
+    {
+        if (_builder.Transactions.IsEmpty)
+            throw new HistoryFormatException(place, "there is no transaction to check");
+        _builder.DefaultInitial = _initial ?? _builder.DefaultInitial;
+        return _builder.Build();
+    }
+}

@@ -1,0 +1,148 @@
+using System.Buffers;
+using Serigraph.Formats.Readers;
+using Serigraph.Histories;
+
+namespace Serigraph.Formats;
+
+/// <summary>Writes native JSON Lines that load as the same history, with its transactions in the same order.</summary>
+internal sealed class NativeWriter(History history, Stream stream, CancellationToken cancellation = default)
+{
+    private const int ChunkBytes = 60 << 10;
+
+    private readonly ArrayBufferWriter<byte> _json = new(ChunkBytes + 4096);
+    private readonly ValueTable _values = history.Values;
+
+    [Flags]
+    private enum Use : byte
+    {
+        Read = 1,
+        Written = 2,
+        ReadAsArray = 4,
+    }
+
+    public void Write()
+    {
+        WriteHeader();
+
+        // A part of a timed history may hold no time. One start alone orders nothing, and keeps the real-time levels open to it.
+        var lacksTimes = history.HasTimes && Array.TrueForAll(history.Transactions, t => t is { Start: Transaction.NoStart, End: Transaction.NoEnd });
+        for (var i = 0; i < history.TransactionCount; i++)
+            WriteTransaction(i, lacksTimes && i == 0);
+        stream.Write(_json.WrittenSpan);
+        stream.Flush();
+    }
+
+    private void WriteHeader()
+    {
+        var uses = FindUses();
+        var common = CommonInitialValue(uses);
+        _json.Write("{\"serigraph\":"u8);
+        ValueTable.WriteInteger(NativeReader.Version, _json);
+        var count = 0;
+        for (var key = 0; key < uses.Length; key++)
+        {
+            var initial = history.InitialValues[key];
+            if (uses[key] == 0 || initial == (history.IsList[key] ? History.EmptyList : common))
+                continue;
+            _json.Write(count++ == 0 ? ",\"initial\":{"u8 : ","u8);
+            JsonString.Write(_values.ToText(history.KeyNames[key]), _json);
+            _json.Write(":"u8);
+            WriteValue(initial, history.IsList[key]);
+        }
+        _json.Write(count > 0 ? "}"u8 : default);
+        if (common != ValueTable.Null)
+        {
+            _json.Write(",\"default\":"u8);
+            _values.Write(common, _json);
+        }
+
+        // A key that is read as an array and never written would load as a list.
+        count = 0;
+        for (var key = 0; key < uses.Length; key++)
+        {
+            if (uses[key] != (Use.Read | Use.ReadAsArray))
+                continue;
+            _json.Write(count++ == 0 ? ",\"registers\":["u8 : ","u8);
+            _values.Write(history.KeyNames[key], _json);
+        }
+        _json.Write(count > 0 ? "]}\n"u8 : "}\n"u8);
+    }
+
+    private Use[] FindUses()
+    {
+        var uses = new Use[history.KeyCount];
+        for (var i = 0; i < history.TransactionCount; i++)
+        {
+            foreach (var op in history.OpsOf(i))
+                uses[op.Key] |= op.IsWrite ? Use.Written : op.Kind == OpKind.Read && _values.IsArray(op.Value) ? Use.Read | Use.ReadAsArray : Use.Read;
+        }
+        return uses;
+    }
+
+    /// <summary>The initial value that most registers have, if any has a majority. Never an array, which list keys would take too.</summary>
+    private int CommonInitialValue(Use[] uses)
+    {
+        var (common, lead) = (ValueTable.Null, 0);
+        for (var key = 0; key < uses.Length; key++)
+        {
+            if (uses[key] == 0 || history.IsList[key])
+                continue;
+            if (lead == 0)
+                common = history.InitialValues[key];
+            lead += history.InitialValues[key] == common ? 1 : -1;
+        }
+        return lead == 0 || _values.IsArray(common) ? ValueTable.Null : common;
+    }
+
+    private void WriteTransaction(int index, bool needsStart)
+    {
+        ref readonly var transaction = ref history.Transactions[index];
+        _json.Write("{\"id\":"u8);
+        _values.Write(transaction.Id, _json);
+        _json.Write(",\"session\":"u8);
+        _values.Write(history.SessionNames[transaction.Session], _json);
+        if (transaction.Outcome != Outcome.Committed)
+            _json.Write(transaction.Outcome == Outcome.Aborted ? ",\"status\":\"aborted\""u8 : ",\"status\":\"unknown\""u8);
+        if (needsStart)
+            _json.Write(",\"start\":0"u8);
+        if (history.HasTimes && transaction.Start != Transaction.NoStart)
+            WriteTime(",\"start\":"u8, transaction.Start);
+        if (history.HasTimes && transaction.End != Transaction.NoEnd)
+            WriteTime(",\"end\":"u8, transaction.End);
+        _json.Write(",\"ops\":["u8);
+        var separator = ""u8;
+        foreach (var op in history.OpsOf(index))
+        {
+            _json.Write(separator);
+            _json.Write(op.Kind switch { OpKind.Write => "[\"w\","u8, OpKind.Append => "[\"append\","u8, _ => "[\"r\","u8 });
+            _values.Write(history.KeyNames[op.Key], _json);
+            _json.Write(","u8);
+            WriteValue(op.Value, op.Kind == OpKind.ReadList);
+            _json.Write("]"u8);
+            separator = ","u8;
+        }
+        _json.Write("]}\n"u8);
+        if (_json.WrittenCount < ChunkBytes)
+            return;
+        cancellation.ThrowIfCancellationRequested();
+        stream.Write(_json.WrittenSpan);
+        _json.ResetWrittenCount();
+    }
+
+    private void WriteTime(ReadOnlySpan<byte> field, long time)
+    {
+        _json.Write(field);
+        if (history.Source.TimesByRank is { } times)
+            _values.Write(times[time], _json);
+        else
+            ValueTable.WriteInteger(time, _json);
+    }
+
+    private void WriteValue(int value, bool isList)
+    {
+        if (isList)
+            _values.WriteArray(history.ListAt(value), _json);
+        else
+            _values.Write(value, _json);
+    }
+}

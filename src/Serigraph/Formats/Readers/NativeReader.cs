@@ -1,0 +1,179 @@
+using Serigraph.Formats.Io;
+using Serigraph.Formats.Syntax;
+using Serigraph.Histories;
+
+namespace Serigraph.Formats.Readers;
+
+/// <summary>The native format: JSON Lines, an optional header and then one transaction a line.</summary>
+internal sealed class NativeReader
+{
+    public const int Version = 1;
+
+    private const int Session = 0, Ops = 1, Id = 2, Status = 3, Start = 4, End = 5, Serigraph = 6, Initial = 7, Default = 8, Registers = 9;
+
+    private readonly Scanner _scanner;
+    private readonly HistoryBuilder _builder;
+    private readonly OpReader _reader;
+    private readonly TimeReader _times;
+    private readonly List<Op> _ops = [];
+
+    private NativeReader(Input input, HistoryBuilder builder)
+    {
+        _scanner = new Scanner(input, Dialect.JsonLines);
+        _builder = builder;
+        _reader = new OpReader(_scanner, builder, isJepsen: false);
+        _times = new TimeReader(_scanner, _reader.Values, builder);
+    }
+
+    public static void Read(Input input, HistoryBuilder builder)
+    {
+        var reader = new NativeReader(input, builder);
+        for (var isFirst = true; reader._scanner.Next() != Token.End; isFirst = false)
+            reader.ReadLine(isFirst ? new Header() : null);
+        reader._times.Finish();
+    }
+
+    /// <summary>Only a whole line shows whether it is the header, so the first line's header fields are put by until then.</summary>
+    private void ReadLine(Header? header)
+    {
+        var line = _scanner.Mark;
+        if (_scanner.Token != Token.Map)
+            throw _scanner.Expected("one JSON object a line, such as {\"session\":1,\"ops\":[[\"w\",\"x\",1]]}");
+        var (fields, outcome, start, end) = (new Fields(), Outcome.Committed, Transaction.NoStart, Transaction.NoEnd);
+        int session = ValueTable.Null, id = ValueTable.Null;
+        while (_scanner.NextElement())
+        {
+            var field = FieldOf(_scanner.Word);
+            if (field < 0 || (field > Serigraph && header is null))
+            {
+                _scanner.SkipField();
+                continue;
+            }
+            var token = fields.Enter(field, _scanner);
+            switch (field)
+            {
+                case Session:
+                    session = token != Token.Null ? _reader.Values.Read() : throw _scanner.Expected("the name or number of a session");
+                    break;
+                case Ops when _reader.ReadOps(_ops) is { } fault:
+                    throw fault;
+                case Id:
+                    id = _reader.Values.Read();
+                    break;
+                case Status when token != Token.Null:
+                    outcome = ReadStatus();
+                    break;
+                case Start when token != Token.Null:
+                    start = _times.Read(isEnd: false);
+                    break;
+                case End when token != Token.Null:
+                    end = _times.Read(isEnd: true);
+                    break;
+                case Serigraph:
+                    CheckVersion();
+                    break;
+                case > Serigraph:
+                    ReadHeaderField(field, header!);
+                    break;
+            }
+        }
+
+        if (!fields.Has(Session) && !fields.Has(Ops) && (fields.Has(Serigraph) || fields.Has(Initial) || fields.Has(Default)))
+        {
+            Apply(header ?? throw _scanner.Fault(line, "a header may only be the first line; were two histories joined?"));
+            return;
+        }
+        if (!fields.Has(Session) || !fields.Has(Ops))
+            throw _scanner.Fault(line, $"this transaction has no \"{(fields.Has(Ops) ? "session" : "ops")}\" field");
+        if (fields.Has(Serigraph) && (fields.Has(Initial) || fields.Has(Default)))
+            throw _scanner.Fault(line, "the header and a transaction share this object; give each a line of its own");
+        foreach (var op in _ops)
+            _builder.Add(op);
+        id = id == ValueTable.Null ? _builder.Values.OfInteger(line.Line) : id;
+        _builder.EndTransaction(_builder.Session(session), id, outcome, start, end, line.Line);
+    }
+
+    private static int FieldOf(ReadOnlySpan<byte> name) =>
+        Scanner.Spells(name, "session"u8) ? Session
+        : Scanner.Spells(name, "ops"u8) ? Ops
+        : Scanner.Spells(name, "id"u8) ? Id
+        : Scanner.Spells(name, "status"u8) ? Status
+        : Scanner.Spells(name, "start"u8) ? Start
+        : Scanner.Spells(name, "end"u8) ? End
+        : Scanner.Spells(name, "serigraph"u8) ? Serigraph
+        : Scanner.Spells(name, "initial"u8) ? Initial
+        : Scanner.Spells(name, "default"u8) ? Default
+        : Scanner.Spells(name, "registers"u8) ? Registers
+        : -1;
+
+    private Outcome ReadStatus()
+    {
+        var word = _scanner.Word.Trim((byte)' ');
+        return Scanner.Spells(word, "committed"u8) ? Outcome.Committed
+            : Scanner.Spells(word, "aborted"u8) ? Outcome.Aborted
+            : Scanner.Spells(word, "unknown"u8) ? Outcome.Unknown
+            : throw _scanner.Expected("the status \"committed\", \"aborted\" or \"unknown\"");
+    }
+
+    private void CheckVersion()
+    {
+        var (mark, found) = (_scanner.Mark, _scanner.Found);
+        var version = _reader.Values.Read();
+        if (version != Version)
+        {
+            throw _scanner.Fault(mark, version > Version
+                ? $"format version {version} is newer than this program, which reads version {Version}"
+                : $"expected the format version {Version}, found {found}");
+        }
+    }
+
+    private void ReadHeaderField(int field, Header header)
+    {
+        if (field == Default)
+        {
+            header.Default = _reader.Values.Read();
+        }
+        else if (field == Initial && _scanner.Token == Token.Map)
+        {
+            while (_scanner.NextElement())
+            {
+                var (mark, name, key) = (_scanner.Mark, _scanner.Found, _reader.ReadKey());
+                _scanner.Next();
+                if (!header.Initial.TryAdd(key, _reader.Values.Read()))
+                    header.Fault ??= _scanner.Fault(mark, $"the key {name} has two initial values");
+            }
+        }
+        else if (field == Registers && _scanner.Token == Token.List)
+        {
+            while (_scanner.NextElement())
+                header.Registers.Add(_reader.ReadKey());
+        }
+        else if (_scanner.Token != Token.Null)
+        {
+            header.Fault ??= _scanner.Expected(field == Initial ? "an object of initial values by key" : "an array of keys");
+            _scanner.SkipValue();
+        }
+    }
+
+    private void Apply(Header header)
+    {
+        if (header.Fault is not null)
+            throw header.Fault;
+        _times.ForgetHeader();
+        _builder.DefaultInitial = header.Default;
+        foreach (var (key, value) in header.Initial)
+            _builder.SetInitial(key, value);
+        header.Registers.ForEach(_builder.DeclareRegister);
+    }
+
+    private sealed class Header
+    {
+        public Dictionary<int, int> Initial { get; } = [];
+
+        public List<int> Registers { get; } = [];
+
+        public int Default { get; set; } = ValueTable.Null;
+
+        public HistoryFormatException? Fault { get; set; }
+    }
+}

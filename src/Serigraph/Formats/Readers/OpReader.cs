@@ -1,0 +1,84 @@
+using System.Runtime.InteropServices;
+using Serigraph.Formats.Syntax;
+using Serigraph.Histories;
+
+namespace Serigraph.Formats.Readers;
+
+/// <summary>
+/// Reads lists of operations such as [["r","x",1]] and [[:append :x 1]]. A wrong shape is returned and not thrown, because in Jepsen
+/// a later field may show that the list was not meant as a transaction.
+/// </summary>
+internal sealed class OpReader(Scanner scanner, HistoryBuilder builder, bool isJepsen)
+{
+    private readonly List<int> _elements = [];
+
+    public ValueReader Values { get; } = new(scanner, builder.Values);
+
+    public static OpKind? KindOf(ReadOnlySpan<byte> word)
+    {
+        word = word.Trim((byte)' ');
+        return Scanner.Spells(word, "r"u8) || Scanner.Spells(word, "read"u8) ? OpKind.Read
+            : Scanner.Spells(word, "w"u8) || Scanner.Spells(word, "write"u8) ? OpKind.Write
+            : Scanner.Spells(word, "append"u8) ? OpKind.Append
+            : null;
+    }
+
+    /// <summary>Reads the list that the current token opens, in place of what <paramref name="ops"/> holds.</summary>
+    public HistoryFormatException? ReadOps(List<Op> ops)
+    {
+        ops.Clear();
+        if (scanner.Token != Token.List)
+            return scanner.Expected($"a list of operations such as [{Example}]");
+        while (scanner.NextElement())
+        {
+            if (ReadOp(out var op) is { } fault)
+                return fault;
+            ops.Add(op);
+        }
+        return null;
+    }
+
+    /// <summary>Reads the key that the current token starts. A key is known by its text.</summary>
+    public int ReadKey()
+    {
+        if (scanner.Token == Token.Integer)
+            return builder.Key(builder.Values.OfInteger(scanner.Integer));
+        var isName = scanner.Token == Token.Keyword
+            || (scanner.Token == Token.String && scanner.IsPlainString && scanner.Text[1] is not ((byte)'-' or (>= (byte)'0' and <= (byte)'9')));
+        var (mark, name) = (scanner.Mark, Values.Read());
+        if (isName)
+            return builder.Key(name);
+        if (!isJepsen && !builder.Values.IsString(name) && !builder.Values.TryGetInteger(name, out _))
+            throw scanner.Fault(mark, $"expected a string or a 64-bit integer as the key, found {HistoryFormatException.Shorten(builder.Values.ToJson(name))}");
+        return builder.Key(builder.Values.ToText(name));
+    }
+
+    private string Example => scanner.IsEdn ? "[:r key value]" : "[\"r\",key,value]";
+
+    private HistoryFormatException? ReadOp(out Op op)
+    {
+        op = default;
+        if (scanner.Token != Token.List || scanner.Next() is not (Token.String or Token.Keyword or Token.Symbol))
+            return scanner.Expected($"an operation such as {Example}");
+        if (KindOf(scanner.Word) is not { } kind)
+            return scanner.Fault($"the operation {scanner.Found} is not one that can be decided; those are r, w and append");
+        if (!scanner.NextElement())
+            return scanner.Expected("a key");
+        var key = ReadKey();
+        if (!scanner.NextElement())
+        {
+            op = new Op(kind, key, ValueTable.Null);
+            return isJepsen && kind == OpKind.Read ? null : scanner.Expected("a value");
+        }
+        op = kind == OpKind.Read && scanner.Token == Token.List ? new Op(OpKind.ReadList, key, ReadList()) : new Op(kind, key, Values.Read());
+        return scanner.NextElement() ? scanner.Expected("the end of the operation after its key and value") : null;
+    }
+
+    private int ReadList()
+    {
+        _elements.Clear();
+        while (scanner.NextElement())
+            _elements.Add(Values.Read());
+        return builder.AddList(CollectionsMarshal.AsSpan(_elements));
+    }
+}

@@ -1,0 +1,94 @@
+namespace Serigraph.Histories;
+
+// Whether a key holds a list is known only when the whole history is: an array may be a register's value, and null an empty list.
+internal sealed partial class HistoryBuilder
+{
+    private readonly List<int> _registers = [];
+    private bool _hasListOps;
+
+    [Flags]
+    private enum Use : byte
+    {
+        Written = 1,
+        Appended = 2,
+        ReadAsList = 4,
+        Register = 8,
+    }
+
+    /// <summary>Keeps a key that nothing writes from being taken for a list because it is read as an array.</summary>
+    public void DeclareRegister(int key) => _registers.Add(key);
+
+    /// <summary>Decides which keys are lists, and gives each read the kind of its key.</summary>
+    private bool[] SettleKeyKinds()
+    {
+        var isList = new bool[KeyCount];
+        if (!_hasListOps)
+            return isList;
+        var uses = FindUses();
+        for (var key = 0; key < isList.Length; key++)
+            isList[key] = (uses[key] & Use.Appended) != 0 || uses[key] == Use.ReadAsList;
+        foreach (ref readonly var transaction in Transactions)
+        {
+            Cancellation.ThrowIfCancellationRequested();
+            foreach (ref var op in _ops.AsSpan(transaction.FirstOp, transaction.OpCount))
+            {
+                if (op.Kind == OpKind.ReadList && !isList[op.Key])
+                {
+                    op = new Op(OpKind.Read, op.Key, Values.OfArray(_lists.AsSpan(op.Value + 1, _lists[op.Value])));
+                }
+                else if (op.Kind == OpKind.Read && isList[op.Key])
+                {
+                    if (op.Value != ValueTable.Null && transaction.Outcome == Outcome.Committed)
+                        throw Fault(transaction, $"reads {Quote(op.Value)} from key {Quote(_keys[op.Key])}, which holds a list");
+                    op = new Op(OpKind.ReadList, op.Key, History.EmptyList);
+                }
+            }
+        }
+        return isList;
+    }
+
+    private Use[] FindUses()
+    {
+        var uses = new Use[KeyCount];
+        foreach (var key in _registers)
+            uses[key] = Use.Register;
+        foreach (var (key, value) in _initialValues)
+        {
+            if (value != ValueTable.Null && !Values.IsArray(value))
+                uses[key] = Use.Register;
+        }
+        foreach (ref readonly var transaction in Transactions)
+        {
+            Cancellation.ThrowIfCancellationRequested();
+            foreach (var op in _ops.AsSpan(transaction.FirstOp, transaction.OpCount))
+            {
+                var use = uses[op.Key] |= op.Kind switch
+                {
+                    OpKind.Write => Use.Written,
+                    OpKind.Append => Use.Appended,
+                    OpKind.ReadList when transaction.Outcome == Outcome.Committed => Use.ReadAsList,
+                    _ => 0,
+                };
+                if ((use & Use.Appended) == 0 || (use & (Use.Written | Use.Register)) == 0)
+                    continue;
+                var key = Quote(_keys[op.Key]);
+                throw Fault(transaction, (use & Use.Written) == 0 ? $"appends to key {key}, whose initial value is not a list"
+                    : op.Kind == OpKind.Write ? $"writes key {key}, which is also appended to; a key is either a register or a list"
+                    : $"appends to key {key}, which is also written; a key is either a register or a list");
+            }
+        }
+        return uses;
+    }
+
+    private void MakeInitialLists(bool[] isList, int[] initialValues)
+    {
+        var defaultList = ListOf(DefaultInitial);
+        for (var key = 0; key < isList.Length; key++)
+        {
+            if (isList[key])
+                initialValues[key] = initialValues[key] == DefaultInitial ? defaultList : ListOf(initialValues[key]);
+        }
+
+        int ListOf(int value) => Values.IsArray(value) ? AddList(Values.OfElements(value)) : History.EmptyList;
+    }
+}
