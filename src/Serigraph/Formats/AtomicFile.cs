@@ -6,11 +6,9 @@ internal static class AtomicFile
     /// <summary>A link's target is written, and an old file's permissions are kept. Devices and pipes are written in place.</summary>
     public static void Write(string path, Action<Stream> write)
     {
-        var target = new FileInfo(path);
         if (Directory.Exists(path))
             throw new IOException($"'{path}' is a folder.");
-        if (target.LinkTarget is not null && !NamesDescriptor(target))
-            target = new FileInfo(target.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        var target = Resolve(path);
         if (target.Directory is { Exists: false } folder)
             throw new DirectoryNotFoundException($"The folder '{folder.FullName}' does not exist.");
         if (target.Exists && TryWriteInPlace(target, write))
@@ -32,6 +30,15 @@ internal static class AtomicFile
             File.Delete(temporary);
             throw;
         }
+    }
+
+    /// <summary>Whether writing to one path would replace the file at the other.</summary>
+    public static bool AreSame(string first, string second) => Resolve(first).FullName == Resolve(second).FullName;
+
+    private static FileInfo Resolve(string path)
+    {
+        var file = new FileInfo(path);
+        return file.LinkTarget is null || NamesDescriptor(file) ? file : new FileInfo(File.ResolveLinkTarget(file.FullName, true)!.FullName);
     }
 
     private static bool NamesDescriptor(FileInfo file) =>

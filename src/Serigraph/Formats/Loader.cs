@@ -9,9 +9,12 @@ namespace Serigraph.Formats;
 /// <summary>Takes one path or stream to a history: finds the files, decodes them, and runs the reader of their format.</summary>
 internal sealed class Loader
 {
+    private const string NoTransaction = "there is no transaction to check";
+
     private readonly HistoryBuilder _builder;
     private readonly Format? _format;
     private readonly int? _initial;
+    private bool _hasInitialState;
 
     public Loader(LoadOptions? options, CancellationToken cancellation)
     {
@@ -66,13 +69,15 @@ internal sealed class Loader
         if (!input.Has(1))
             throw HistoryFormatException.AtLine(path, 1, 1, "the file is empty");
         var format = _format ?? Detect(input);
-        var isBinary = format is Format.Bincode or Format.Cobra;
-        if (!isBinary && _format is not null)
+        var unit = UnitOf(format);
+        if (unit == PlaceUnit.Line && _format is not null)
             Decoding.ToUtf8(input);
-        _builder.Source = new Source(path, isBinary ? PlaceUnit.Byte : PlaceUnit.Line);
+        _builder.Source = new Source(path, unit);
         _builder.ShareRead = input.ShareRead;
-        Read(format, input);
-        return Finish(isBinary ? path : $"{path}{(path is null ? "" : ":")}1:1");
+        Read(format, input, session: 1);
+        if (_builder.Transactions.IsEmpty)
+            throw unit == PlaceUnit.Byte ? input.Fault(input.Offset, NoTransaction) : HistoryFormatException.AtLine(path, 1, 1, NoTransaction);
+        return Finish(format);
     }
 
     private static Format Detect(Input input) => Detection.Detect(input) switch
@@ -85,47 +90,74 @@ internal sealed class Loader
             input.Path, 1, 1, $"this is not a history in a known format ({string.Join(", ", FormatNames.All)})"),
     };
 
-    private void Read(Format format, Input input)
+    /// <summary>Reads one file. Only a format with a file for each session has use for the session's name.</summary>
+    private void Read(Format format, Input input, int session)
     {
         switch (format)
         {
             case Format.Native:
                 NativeReader.Read(input, _builder);
                 break;
+            case Format.JepsenEdn or Format.JepsenJson:
+                JepsenReader.Read(input, format == Format.JepsenEdn ? Dialect.Edn : Dialect.Json, _builder);
+                break;
             case Format.Bincode:
                 BincodeReader.Read(input, _builder);
                 break;
-            case Format.Cobra:
-                CobraReader.ReadSession(input, _builder, name: 1);
+            case Format.DbcopJson:
+                DbcopJsonReader.Read(input, _builder);
                 break;
-            default:
-                throw new HistoryFormatException(input.Path, $"the format {FormatNames.All[(int)format]} cannot be read");
+            case Format.DbcopHist:
+                DbcopHistReader.Read(input, _builder);
+                break;
+            case Format.Cobra:
+                CobraReader.ReadSession(input, _builder, session);
+                break;
+            case Format.Viper:
+                _hasInitialState |= ViperReader.ReadSession(input, _builder, session);
+                break;
+            case Format.Text:
+                TextHistoryReader.Read(input, _builder);
+                break;
+            case Format.Awdit:
+                AwditReader.Read(input, _builder);
+                break;
         }
     }
 
     private History LoadLogs(string folder, string[] logs, Format format)
     {
-        _builder.Source = new Source(folder, format == Format.Cobra ? PlaceUnit.Byte : PlaceUnit.Line, SessionsAreFiles: true);
-        long bytes = 0;
-        foreach (var log in logs)
-            bytes += new FileInfo(log).Length;
-        CobraReader.Reserve(_builder, bytes);
+        _builder.Source = new Source(folder, UnitOf(format), SessionsAreFiles: true);
+        if (format == Format.Cobra)
+        {
+            long bytes = 0;
+            foreach (var log in logs)
+                bytes += new FileInfo(log).Length;
+            CobraReader.Reserve(_builder, bytes);
+        }
         var buffer = Input.NewBuffer();
         foreach (var log in logs)
         {
             using var stream = Open(log);
             var input = new Input(stream, log, _builder.Cancellation, buffer);
             Decoding.Unpack(input);
-            CobraReader.ReadSession(input, _builder, _builder.Values.OfString(Path.GetFileName(log)));
+            if (format == Format.Viper)
+                Decoding.ToUtf8(input);
+            Read(format, input, _builder.Values.OfString(Path.GetFileName(log)));
         }
-        return Finish(folder);
+        return _builder.Transactions.IsEmpty ? throw new HistoryFormatException(folder, NoTransaction) : Finish(format);
     }
 
-    private History Finish(string? place)
+    private History Finish(Format format)
     {
-        if (_builder.Transactions.IsEmpty)
-            throw new HistoryFormatException(place, "there is no transaction to check");
-        _builder.DefaultInitial = _initial ?? _builder.DefaultInitial;
+        if (_initial is { } given)
+            _builder.DefaultInitial = given;
+        else if (format is Format.DbcopJson or Format.DbcopHist)
+            ImpliedInitialValues.ReadUnwrittenZerosAsNull(_builder);
+        else if (format is Format.Viper && !_hasInitialState)
+            ImpliedInitialValues.StartWithUnwrittenValues(_builder);
         return _builder.Build();
     }
+
+    private static PlaceUnit UnitOf(Format format) => format is Format.Bincode or Format.Cobra ? PlaceUnit.Byte : PlaceUnit.Line;
 }

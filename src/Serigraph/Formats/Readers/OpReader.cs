@@ -14,7 +14,7 @@ internal sealed class OpReader(Scanner scanner, HistoryBuilder builder, bool isJ
 
     public ValueReader Values { get; } = new(scanner, builder.Values);
 
-    public static OpKind? KindOf(ReadOnlySpan<byte> word)
+    private static OpKind? KindOf(ReadOnlySpan<byte> word)
     {
         word = word.Trim((byte)' ');
         return Scanner.Spells(word, "r"u8) || Scanner.Spells(word, "read"u8) ? OpKind.Read
@@ -53,6 +53,18 @@ internal sealed class OpReader(Scanner scanner, HistoryBuilder builder, bool isJ
         return builder.Key(builder.Values.ToText(name));
     }
 
+    /// <summary>The kind that the current token names, in a format that has no lists.</summary>
+    public OpKind ReadRegisterKind() =>
+        KindOf(scanner.Word) is (OpKind.Read or OpKind.Write) and { } kind ? kind : throw Undecided("r and w");
+
+    /// <summary>Reads the next two elements.</summary>
+    public (int Key, int Value) ReadKeyAndValue() =>
+        (scanner.NextElement() ? ReadKey() : throw scanner.Expected("a key"),
+         scanner.NextElement() ? Values.Read() : throw scanner.Expected("a value"));
+
+    private HistoryFormatException Undecided(string decided) =>
+        scanner.Fault($"the operation {scanner.Found} is not one that can be decided; those are {decided}");
+
     private string Example => scanner.IsEdn ? "[:r key value]" : "[\"r\",key,value]";
 
     private HistoryFormatException? ReadOp(out Op op)
@@ -61,7 +73,7 @@ internal sealed class OpReader(Scanner scanner, HistoryBuilder builder, bool isJ
         if (scanner.Token != Token.List || scanner.Next() is not (Token.String or Token.Keyword or Token.Symbol))
             return scanner.Expected($"an operation such as {Example}");
         if (KindOf(scanner.Word) is not { } kind)
-            return scanner.Fault($"the operation {scanner.Found} is not one that can be decided; those are r, w and append");
+            return Undecided("r, w and append");
         if (!scanner.NextElement())
             return scanner.Expected("a key");
         var key = ReadKey();
