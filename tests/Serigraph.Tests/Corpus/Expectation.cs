@@ -1,0 +1,22 @@
+using Serigraph.Tests.Oracle;
+using Serigraph.Tests.Support;
+
+namespace Serigraph.Tests.Corpus;
+
+/// <summary>One row of the corpus's expected.tsv.</summary>
+internal sealed record Expectation(string Path, Question Question, Verdict Verdict)
+{
+    /// <summary>The rows of the histories in one folder of the corpus, by history. Skips the calling test without a corpus.</summary>
+    public static ILookup<string, Expectation> Under(string folder)
+    {
+        var rows = All().Where(row => row.Path.StartsWith(folder + "/", StringComparison.Ordinal)).ToList();
+        Assert.NotEmpty(rows);
+        return rows.ToLookup(row => Places.InCorpus(row.Path));
+    }
+
+    public static IEnumerable<Expectation> All() =>
+        File.ReadLines(Places.InCorpus("expected.tsv")).Skip(1).Select(line => line.Split('\t')).Select(cells => new Expectation(
+            cells[0],
+            new(Enum.Parse<Level>(cells[1].Replace("-", ""), ignoreCase: true), SessionOrder: cells[2] == "yes"),
+            Enum.Parse<Verdict>(cells[3], ignoreCase: true)));
+}

@@ -1,0 +1,108 @@
+namespace Serigraph.Tests.Oracle;
+
+/// <summary>Seeded histories, heavy on repeated values: runs of a simulated store of some strength, half of them then damaged.</summary>
+internal static class Generator
+{
+    /// <summary>Few enough transactions for <see cref="Exhaustive"/>, with every feature of a history now and then.</summary>
+    public static Sketch Small(int seed)
+    {
+        var random = new Random(seed);
+        var level = AnyLevel(random);
+        var history = SmallRun(random, level);
+
+        // Chance alone seldom lands between two levels, so some seeds keep trying for a run that misses the next one up.
+        var tries = level < Level.StrictSerializable && random.Next(3) == 0 ? 300 : 0;
+        while (tries-- > 0 && Exhaustive.Satisfies(history, new(level + 1)))
+            history = SmallRun(random, level);
+        history = Damage(random, history, random.Next(2) * random.Next(1, 3));
+        return random.Next(4) == 0 ? history.WithoutTimes() : history;
+    }
+
+    /// <summary>Small, with two values and a session for almost every transaction, so that little is known without search.</summary>
+    public static Sketch Tangled(int seed)
+    {
+        var random = new Random(seed);
+        var shape = new Shape(random.Next(6, 9), random.Next(4, 9), random.Next(3, 6), Values: 2, random.Next(4, 7))
+        {
+            Unknowns = random.Next(4) == 0 ? 0.15 : 0,
+            Lag = 8,
+        };
+        return new SimulatedStore(random, shape, (Level)random.Next((int)Level.Serializable)).Run();
+    }
+
+    /// <summary>A history for <see cref="Z3"/> that is close to the given level, on either side of it.</summary>
+    public static Sketch Medium(int seed, Level level, int transactions)
+    {
+        var random = new Random(seed);
+        var keys = random.Next(transactions / 4, transactions / 2);
+        var shape = new Shape(transactions, random.Next(3, 11), keys, random.Next(2, 6), random.Next(3, 6))
+        {
+            Lists = random.Next(3) == 0 ? keys / 3 : 0,
+            Specialists = random.Next(3) / 3.0,
+            Aborts = 0.03,
+            Unknowns = random.Next(2) * 0.08,
+            Lag = random.Next(2, 9),
+        };
+        var weaker = level == Level.StrongSnapshotIsolation ? Level.SnapshotIsolation : (Level)Math.Max(0, (int)level - random.Next(1, 3));
+        return random.Next(2) == 0
+            ? new SimulatedStore(random, shape, weaker).Run()
+            : Damage(random, new SimulatedStore(random, shape, level).Run(), random.Next(3));
+    }
+
+    /// <summary>Makes some small changes, any of which may or may not create an anomaly.</summary>
+    public static Sketch Damage(Random random, Sketch history, int changes)
+    {
+        for (; changes > 0; changes--)
+        {
+            var index = random.Next(history.Txns.Length);
+            var txn = history.Txns[index];
+            history = history.Replace(index, random.Next(12) switch
+            {
+                0 => txn with { Status = (Status)random.Next(3) },
+                1 => txn with { Session = Pick(random, history.Txns).Session },
+                2 => random.Next(2) == 0 ? txn with { Start = null } : txn with { End = null },
+                3 => txn with { Steps = Shuffled(random, txn.Steps) },
+                _ => ChangeRead(random, history, txn),
+            });
+        }
+        return history;
+    }
+
+    public static Level AnyLevel(Random random) => Pick(random, Enum.GetValues<Level>());
+
+    private static Sketch SmallRun(Random random, Level level)
+    {
+        var keys = random.Next(1, 5);
+        var shape = new Shape(random.Next(3, 8), random.Next(2, 6), keys, Pick(random, [2, 2, 3, 3, 4, 30]), random.Next(2, 6))
+        {
+            Lists = random.Next(3) == 0 ? random.Next(1, keys + 1) : 0,
+            RepeatElements = random.Next(5) == 0,
+            Specialists = random.Next(3) / 2.0,
+            Aborts = random.Next(3) == 0 ? 0.15 : 0,
+            Unknowns = random.Next(3) == 0 ? 0.3 : 0,
+            Lag = random.Next(2, 7),
+        };
+        return new SimulatedStore(random, shape, level).Run();
+    }
+
+    private static Txn ChangeRead(Random random, Sketch history, Txn txn)
+    {
+        if (txn.Steps.Where(step => step.IsRead).ToArray() is not [_, ..] reads)
+            return txn;
+        var read = Pick(random, reads);
+        var other = Pick(random, [.. history.Txns.SelectMany(t => t.Steps).Where(step => step.Key == read.Key)]);
+        var changed = (read.Items, random.Next(4)) switch
+        {
+            (null, 0) => read with { Value = history.InitialValue(read.Key) },
+            (null, _) => read with { Value = other.Value },
+            (var items, 0) => read with { Items = items[..random.Next(items.Length + 1)] },
+            (var items, 1) => read with { Items = Shuffled(random, [.. items.Where(_ => random.Next(4) > 0)]) },
+            (var items, _) => read with { Items = other.Items ?? [.. items, other.Value] },
+        };
+        return txn with { Steps = [.. txn.Steps.Select(step => ReferenceEquals(step, read) ? changed : step)] };
+    }
+
+    private static T Pick<T>(Random random, T[] items) => items[random.Next(items.Length)];
+
+    private static T[] Shuffled<T>(Random random, T[] items) => [.. items.OrderBy(_ => random.Next())];
+}

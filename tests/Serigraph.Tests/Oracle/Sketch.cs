@@ -1,0 +1,120 @@
+using System.Text;
+using System.Text.Json;
+using Serigraph.Histories;
+
+namespace Serigraph.Tests.Oracle;
+
+internal enum Verb
+{
+    Read,
+    Write,
+    Append,
+}
+
+internal enum Status
+{
+    Committed,
+    Aborted,
+    Unknown,
+}
+
+/// <summary>One operation. A value is JSON text; a read of a list has <see cref="Items"/> instead.</summary>
+internal sealed record Step(Verb Verb, string Key, string? Value, string[]? Items = null)
+{
+    public bool IsRead => Verb == Verb.Read;
+
+    public override string ToString()
+    {
+        var verb = Verb switch { Verb.Read => "r", Verb.Write => "w", _ => "append" };
+        return $"[\"{verb}\",{JsonSerializer.Serialize(Key)},{Value ?? $"[{string.Join(',', Items)}]"}]";
+    }
+}
+
+internal sealed record Txn(string Id, int Session, Step[] Steps, Status Status = Status.Committed, long? Start = null, long? End = null)
+{
+    public bool Writes(string key) => Steps.Any(step => !step.IsRead && step.Key == key);
+
+    /// <summary>What it wrote or appended to a key, in order, before the given step.</summary>
+    public string[] Written(string key, int before = int.MaxValue) =>
+        [.. Steps.Take(before).Where(step => !step.IsRead && step.Key == key).Select(step => step.Value)];
+
+    public override string ToString()
+    {
+        var status = Status switch { Status.Aborted => ",\"status\":\"aborted\"", Status.Unknown => ",\"status\":\"unknown\"", _ => "" };
+        var times = (Start is null ? "" : $",\"start\":{Start}") + (End is null ? "" : $",\"end\":{End}");
+        var steps = string.Join<Step>(',', Steps);
+        return $"{{\"id\":{JsonSerializer.Serialize(Id)},\"session\":{Session}{status}{times},\"ops\":[{steps}]}}";
+    }
+}
+
+/// <summary>The tests' own model of a history: plain and slow. It prints as native JSON Lines, which is how the product receives it.</summary>
+internal sealed record Sketch(Txn[] Txns)
+{
+    public const string Null = "null";
+
+    /// <summary>The registers that do not start as null.</summary>
+    public Dictionary<string, string> InitialValues { get; init; } = [];
+
+    /// <summary>The lists that do not start empty.</summary>
+    public Dictionary<string, string[]> InitialLists { get; init; } = [];
+
+    public bool HasTimes => Txns.Any(txn => txn.Start is not null || txn.End is not null);
+
+    /// <summary>Whether one list is given an element twice, which the checker need not decide.</summary>
+    public bool RepeatsListElements =>
+        Txns.SelectMany(txn => txn.Steps).Where(step => step.Verb == Verb.Append).GroupBy(step => step.Key, step => step.Value)
+            .Select(appends => appends.Concat(InitialList(appends.Key)).ToList())
+            .Concat(InitialLists.Values.Select(list => list.ToList()))
+            .Any(elements => elements.Distinct().Count() < elements.Count);
+
+    public string InitialValue(string key) => InitialValues.GetValueOrDefault(key, Null);
+
+    public string[] InitialList(string key) => InitialLists.GetValueOrDefault(key, []);
+
+    public Sketch Replace(int index, Txn txn) => this with { Txns = [.. Txns[..index], txn, .. Txns[(index + 1)..]] };
+
+    public Sketch Without(int index) => this with { Txns = [.. Txns[..index], .. Txns[(index + 1)..]] };
+
+    public Sketch WithoutStep(int index, int step) =>
+        Replace(index, Txns[index] with { Steps = [.. Txns[index].Steps.Where((_, at) => at != step)] });
+
+    public Sketch WithoutTimes() => this with { Txns = [.. Txns.Select(txn => txn with { Start = null, End = null })] };
+
+    public History Load() => History.Parse(ToString());
+
+    public static Sketch Of(History history)
+    {
+        string Key(int key) => history.Values.ToText(history.KeyNames[key]);
+        string[] Items(int handle) => [.. history.ListAt(handle).ToArray().Select(history.Values.ToJson)];
+        Step StepOf(Op op) => op.Kind switch
+        {
+            OpKind.ReadList => new(Verb.Read, Key(op.Key), null, Items(op.Value)),
+            OpKind.Read => new(Verb.Read, Key(op.Key), history.Values.ToJson(op.Value)),
+            OpKind.Write => new(Verb.Write, Key(op.Key), history.Values.ToJson(op.Value)),
+            _ => new(Verb.Append, Key(op.Key), history.Values.ToJson(op.Value)),
+        };
+
+        var txns = history.Transactions.Select((txn, index) => new Txn(
+            history.Values.ToText(txn.Id),
+            txn.Session,
+            [.. history.OpsOf(index).ToArray().Select(StepOf)],
+            txn.Outcome switch { Outcome.Committed => Status.Committed, Outcome.Aborted => Status.Aborted, _ => Status.Unknown },
+            history.HasTimes && txn.Start != Transaction.NoStart ? txn.Start : null,
+            history.HasTimes && txn.End != Transaction.NoEnd ? txn.End : null));
+        var keys = Enumerable.Range(0, history.KeyCount).ToLookup(key => history.IsList[key]);
+        return new([.. txns])
+        {
+            InitialValues = keys[false].ToDictionary(Key, key => history.Values.ToJson(history.InitialValues[key])),
+            InitialLists = keys[true].ToDictionary(Key, key => Items(history.InitialValues[key])),
+        };
+    }
+
+    public override string ToString()
+    {
+        var initial = InitialValues.Select(pair => (pair.Key, Json: pair.Value))
+            .Concat(InitialLists.Select(pair => (pair.Key, Json: $"[{string.Join(',', pair.Value)}]")))
+            .Select(pair => $"{JsonSerializer.Serialize(pair.Key)}:{pair.Json}");
+        var text = new StringBuilder("{\"serigraph\":1,\"initial\":{").AppendJoin(',', initial).Append("}}\n");
+        return text.AppendJoin<Txn>('\n', Txns).Append('\n').ToString();
+    }
+}
