@@ -1,0 +1,95 @@
+using Serigraph.Histories;
+using Serigraph.Levels;
+
+namespace Serigraph.Explaining;
+
+/// <summary>Something that the violation rests on, and the flag that takes it away.</summary>
+internal sealed record Reliance(string On, string Flag, string Text);
+
+/// <summary>Asks the real checker which assumptions a core's violation needs.</summary>
+internal sealed class Assumptions(History core, Func<History, LevelRules, bool, Verdict> check, CancellationToken cancellation)
+{
+    // Above this a check is no longer a small cost beside the argument.
+    private const int MaxTransactions = 3_000;
+    private const int MaxInitialValuesTried = 3;
+
+    private readonly Dictionary<(Level, bool), Verdict> _verdicts = [];
+
+    public Verdict VerdictAt(LevelRules rules, bool sessionOrder)
+    {
+        if (!_verdicts.TryGetValue((rules.Level, sessionOrder), out var verdict))
+            _verdicts[(rules.Level, sessionOrder)] = verdict = Check(core, rules, sessionOrder);
+        return verdict;
+    }
+
+    /// <summary>Drops the clock and then session order if the core fails without them, so that the argument cannot lean on them.</summary>
+    public (LevelRules Rules, bool SessionOrder) Fewest(LevelRules rules, bool sessionOrder)
+    {
+        if (rules.RealTime && VerdictAt(WithoutClock(rules), sessionOrder) == Verdict.Violated)
+            rules = WithoutClock(rules);
+        return (rules, sessionOrder && SharesSessions && VerdictAt(rules, false) != Verdict.Violated);
+    }
+
+    public IEnumerable<Reliance> OfOrder(LevelRules rules, bool sessionOrder)
+    {
+        if (sessionOrder && SharesSessions && VerdictAt(rules, false) == Verdict.Satisfied)
+            yield return new("session-order", "--no-session-order", "This rests on session order: with --no-session-order the core passes.");
+        if (rules.RealTime && VerdictAt(WithoutClock(rules), sessionOrder) == Verdict.Satisfied)
+        {
+            var flag = $"--level {WithoutClock(rules).Name}";
+            yield return new("clock", flag, $"This rests on the recorded times: with {flag}, which ignores them, the core passes.");
+        }
+    }
+
+    /// <summary>Any value read might have been the initial one. Only a value that nobody wrote, or a zero in place of null, is likely.</summary>
+    public IEnumerable<Reliance> OfInitialValue(LevelRules rules, bool sessionOrder, ReadFault? fault, List<ExternalRead> reads)
+    {
+        var read = reads.Select(each => each.At).Concat(fault is null ? [] : [fault.Read]).Select(at => core.OpsOf(at.Transaction)[at.Index]);
+        var likely = read.Where(op => op.Kind == OpKind.Read && op.Value != core.InitialValues[op.Key]
+            && (fault?.Kind == FaultKind.Unwritten || (core.InitialValues[op.Key] == ValueTable.Null && IsZero(op.Value))));
+        foreach (var op in likely.DistinctBy(op => op.Value).Take(MaxInitialValuesTried))
+        {
+            if (Check(StartingAt(op.Value), rules, sessionOrder) != Verdict.Satisfied)
+                continue;
+            var json = core.Values.ToJson(op.Value);
+            var flag = "--initial " + (json.All(char.IsAsciiLetterOrDigit) ? json : $"'{json.Replace("'", @"'\''", StringComparison.Ordinal)}'");
+            var assumed = Labels.Clip(core.Values.ToJson(core.InitialValues[op.Key]));
+            return [new("initial-value", flag, $"This rests on the initial value being {assumed}: with {Labels.Clip(flag, 80)} the core passes.")];
+        }
+        return [];
+    }
+
+    private bool SharesSessions => core.Transactions.DistinctBy(each => each.Session).Count() < core.TransactionCount;
+
+    private bool IsZero(int value) => core.Values.ToJson(value) is "0" or "\"\"" or "false";
+
+    private static LevelRules WithoutClock(LevelRules rules) =>
+        LevelRules.All.First(other => !other.RealTime && other.Visibility == rules.Visibility && other.WritersExclude);
+
+    private History StartingAt(int value) => new()
+    {
+        HasTimes = core.HasTimes,
+        Transactions = core.Transactions,
+        Ops = core.Ops,
+        Lists = core.Lists,
+        Values = core.Values,
+        SessionNames = core.SessionNames,
+        KeyNames = core.KeyNames,
+        IsList = core.IsList,
+        InitialValues = [.. core.InitialValues.Select((initial, key) => core.IsList[key] ? initial : value)],
+    };
+
+    private Verdict Check(History history, LevelRules rules, bool sessionOrder)
+    {
+        try
+        {
+            return history.TransactionCount > MaxTransactions || cancellation.IsCancellationRequested
+                ? Verdict.Unknown
+                : check(history, rules, sessionOrder);
+        }
+        catch (OperationCanceledException)
+        {
+            return Verdict.Unknown;
+        }
+    }
+}

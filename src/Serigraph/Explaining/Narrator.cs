@@ -1,0 +1,58 @@
+namespace Serigraph.Explaining;
+
+/// <summary>Lays a proof out as numbered steps: each fact once, before its first use, and cases that fail alike as one.</summary>
+internal sealed class Narrator
+{
+    private readonly List<Step> _steps = [];
+    private readonly Dictionary<Fact, int> _numbers = [];
+    private readonly Wording _wording;
+
+    private Narrator(CoreIndex core, Levels.LevelRules rules, Labels labels) => _wording = new(core, rules, labels, _numbers);
+
+    public static List<Step> Tell(Proof proof, CoreIndex core, Levels.LevelRules rules, Labels labels)
+    {
+        var narrator = new Narrator(core, rules, labels);
+        narrator.Tell(proof, depth: 0);
+        return narrator._steps;
+    }
+
+    private void Tell(Proof proof, int depth)
+    {
+        var groups = (proof as CasesProof)?.Cases.GroupBy(Signature).Select(alike => alike.ToArray()).ToList() ?? [];
+        // A fact that several cases share was drawn before the split, so it is told there.
+        var shared = groups.SelectMany(alike => alike[0].Proof.AllFacts.Distinct()).CountBy(fact => fact)
+            .Where(uses => uses.Value > 1 && !uses.Key.IsPlain).Select(uses => uses.Key);
+        var grounds = proof.Grounds.ToHashSet();
+        var told = Fact.WithPremises(proof.Grounds.Concat(shared))
+            .Where(fact => !_numbers.ContainsKey(fact) && (!fact.IsPlain || grounds.Contains(fact))).ToList();
+        foreach (var fact in told)
+            _wording.State(fact, Begin(StepKind.Fact, depth, fact));
+        _wording.Conclude(proof, Begin(groups.Count == 0 ? StepKind.Contradiction : StepKind.Split, depth));
+        foreach (var alike in groups)
+        {
+            _wording.Suppose([.. alike.Select(each => each.Supposition)], Begin(StepKind.Case, depth, alike[0].Supposition));
+            Tell(alike[0].Proof, depth + 1);
+        }
+        told.ForEach(fact => _numbers.Remove(fact));
+    }
+
+    private Step Begin(StepKind kind, int depth, Fact? fact = null)
+    {
+        _steps.Add(new(kind, _steps.Count + 1, depth));
+        if (fact is not null)
+            _numbers[fact] = _steps.Count;
+        return _steps[^1];
+    }
+
+    /// <summary>Equal for two cases if putting one's source in the place of the other's turns one proof into the other.</summary>
+    private static string Signature(Case @case)
+    {
+        var supposed = @case.Supposition;
+        if (supposed.Rule == Rule.SupposedOrder || supposed.From == CoreIndex.Initial)
+            return $"{supposed.From}";
+        string Who(int transaction) => transaction == supposed.From ? "*" : $"{transaction}";
+        string Of(Fact fact) =>
+            $"{(int)fact.Rule} {Who(fact.From)} {Who(fact.To)} {fact.Key} {fact.Read?.At} {string.Join(',', fact.Writers.Select(Who))}";
+        return string.Join(';', @case.Proof.AllFacts.Select(Of));
+    }
+}

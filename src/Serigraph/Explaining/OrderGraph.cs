@@ -1,0 +1,222 @@
+using Serigraph.Histories;
+
+namespace Serigraph.Explaining;
+
+/// <summary>
+/// What is known to precede what, with the fact behind each edge. A transaction is one node, or a start and a commit.
+/// Session order and the clock are lanes: a chain of extra nodes with an exit to each transaction, so that they take
+/// a linear number of edges, yet any stretch of a lane counts as one step.
+/// </summary>
+internal sealed class OrderGraph
+{
+    private const int LaneCost = 4;
+    private const int StepsForShorterCycles = 200_000;
+
+    private readonly Effort _effort;
+    private readonly int _split;
+    private readonly int _events;
+    private readonly int _words;
+    private readonly List<Edge> _edges = [];
+    private readonly List<int> _newestEdge = [];
+    private readonly Dictionary<(Rule, int, int), Fact> _laneFacts = [];
+
+    // Row n has a bit for each start or commit that node n reached at the last Close.
+    private readonly ulong[] _reach;
+    private int _nodeOnCycle;
+
+    public OrderGraph(History core, bool split, bool sessionOrder, bool realTime, Effort effort)
+    {
+        _effort = effort;
+        _split = split ? 1 : 0;
+        _events = core.TransactionCount << _split;
+        _words = (_events + 63) / 64;
+        _newestEdge.AddRange(Enumerable.Repeat(-1, _events));
+        var live = Enumerable.Range(0, core.TransactionCount).Where(each => core.Transactions[each].Outcome != Outcome.Aborted).ToArray();
+        if (split)
+            Array.ForEach(live, each => Link(Start(each), Commit(each)));
+        if (sessionOrder)
+        {
+            foreach (var session in live.GroupBy(each => core.Transactions[each].Session).Where(session => session.Count() > 1))
+                AddLane(core, Rule.Session, [.. session], position => position + 1);
+        }
+        if (realTime)
+        {
+            var byStart = live.OrderBy(each => core.Transactions[each].Start).ToArray();
+            var starts = Array.ConvertAll(byStart, each => core.Transactions[each].Start);
+            AddLane(core, Rule.Clock, byStart, position => CountUpTo(starts, core.Transactions[byStart[position]].End));
+        }
+        // Charged by the byte, so that the bound on steps also bounds memory.
+        effort.Spend((long)_newestEdge.Count * _words * sizeof(ulong));
+        _reach = new ulong[_newestEdge.Count * _words];
+    }
+
+    public int EdgeCount => _edges.Count;
+
+    public int Start(int transaction) => transaction << _split;
+
+    public int Commit(int transaction) => (transaction << _split) + _split;
+
+    public bool Reaches(int from, int to) => (_reach[(from * _words) + (to >> 6)] >> to & 1) != 0;
+
+    public void Add(int from, int to, Fact fact) => Link(from, to, fact.Cost, fact);
+
+    /// <summary>Forgets the newest edges.</summary>
+    public void Truncate(int edgeCount)
+    {
+        for (var edge = _edges.Count - 1; edge >= edgeCount; edge--)
+            _newestEdge[_edges[edge].From] = _edges[edge].Next;
+        _edges.RemoveRange(edgeCount, _edges.Count - edgeCount);
+    }
+
+    /// <summary>Brings <see cref="Reaches"/> up to date, or returns false if there is a cycle.</summary>
+    public bool Close()
+    {
+        _effort.Spend((long)(_edges.Count + _newestEdge.Count) * (_words + 4));
+        Array.Clear(_reach);
+        var entered = new bool[_newestEdge.Count];
+        var finished = new bool[_newestEdge.Count];
+        var nextEdge = _newestEdge.ToArray();
+        var path = new Stack<int>();
+        for (var root = 0; root < _events; root++)
+        {
+            path.Push(root);
+            while (path.TryPeek(out var node))
+            {
+                entered[node] = true;
+                if (nextEdge[node] < 0)
+                {
+                    finished[path.Pop()] = true;
+                    continue;
+                }
+                var edge = _edges[nextEdge[node]];
+                if (finished[edge.To])
+                {
+                    Absorb(node, edge.To);
+                    nextEdge[node] = edge.Next;
+                }
+                else if (entered[edge.To])
+                {
+                    _nodeOnCycle = path.First(each => each < _events);
+                    return false;
+                }
+                else
+                {
+                    path.Push(edge.To);
+                }
+            }
+        }
+        return true;
+    }
+
+    /// <summary>A cheapest path among the first so many edges. There must be one.</summary>
+    public Chain ChainOf(int from, int to, int edgeCount) =>
+        new(from >> _split, to >> _split, () => FactsOf(Search(from, to, edgeCount, int.MaxValue)!));
+
+    /// <summary>After <see cref="Close"/> has failed, a cheapest cycle; in a large graph, the cheapest met in a bounded search.</summary>
+    public Fact[] ShortestCycle()
+    {
+        var best = Search(_nodeOnCycle, _nodeOnCycle, _edges.Count, int.MaxValue)!;
+        var stop = _effort.Spent + StepsForShorterCycles;
+        for (var node = 0; node < _events && _effort.Spent < stop; node++)
+            best = Search(node, node, _edges.Count, best.Sum(edge => edge.Cost)) ?? best;
+        var cycle = FactsOf(best);
+        var first = Array.IndexOf(cycle, cycle.MinBy(fact => fact.From));
+        return [.. cycle[first..], .. cycle[..first]];
+    }
+
+    /// <summary>Dijkstra's search for a path of at least one edge that costs less than the bound.</summary>
+    private List<Edge>? Search(int from, int to, int edgeCount, int bound)
+    {
+        var arrivals = new Dictionary<int, int>();
+        var frontier = new PriorityQueue<int, (int Cost, int Edge)>();
+        for (int node = from, cost = 0; ;)
+        {
+            for (var edge = _newestEdge[node]; edge >= 0; edge = _edges[edge].Next)
+            {
+                _effort.Spend(8);
+                if (edge < edgeCount && cost + _edges[edge].Cost < bound)
+                    frontier.Enqueue(_edges[edge].To, (cost + _edges[edge].Cost, edge));
+            }
+            (int Cost, int Edge) arrival;
+            do
+            {
+                if (!frontier.TryDequeue(out node, out arrival))
+                    return null;
+            }
+            while (!arrivals.TryAdd(node, arrival.Edge));
+            if (node == to)
+                break;
+            cost = arrival.Cost;
+        }
+        List<Edge> path = [_edges[arrivals[to]]];
+        while (path[^1].From != from)
+            path.Add(_edges[arrivals[path[^1].From]]);
+        path.Reverse();
+        return path;
+    }
+
+    private Fact[] FactsOf(List<Edge> path)
+    {
+        var facts = new List<Fact>();
+        var entrance = default(Edge);
+        foreach (var edge in path)
+        {
+            if (edge.Fact is not null)
+            {
+                facts.Add(edge.Fact);
+            }
+            else if (edge.From < _events)
+            {
+                entrance = edge;
+            }
+            else if (edge.To < _events)
+            {
+                var (lane, from, to) = (entrance.Lane, entrance.From >> _split, edge.To >> _split);
+                _laneFacts.TryAdd((lane, from, to), new(lane, from, to));
+                facts.Add(_laneFacts[(lane, from, to)]);
+            }
+        }
+        return [.. facts];
+    }
+
+    private void AddLane(History core, Rule lane, int[] members, Func<int, int> firstAfter)
+    {
+        var first = _newestEdge.Count;
+        _newestEdge.AddRange(Enumerable.Repeat(-1, members.Length));
+        for (var position = 0; position < members.Length; position++)
+        {
+            Link(first + position, Start(members[position]));
+            if (position > 0)
+                Link(first + position - 1, first + position);
+            if (core.Transactions[members[position]].Outcome == Outcome.Committed && firstAfter(position) < members.Length)
+                Link(Commit(members[position]), first + firstAfter(position), LaneCost, lane: lane);
+        }
+    }
+
+    private void Link(int from, int to, int cost = 0, Fact? fact = null, Rule lane = default)
+    {
+        _edges.Add(new(from, to, _newestEdge[from], cost, fact, lane));
+        _newestEdge[from] = _edges.Count - 1;
+    }
+
+    private void Absorb(int node, int successor)
+    {
+        for (var word = 0; word < _words; word++)
+            _reach[(node * _words) + word] |= _reach[(successor * _words) + word];
+        if (successor < _events)
+            _reach[(node * _words) + (successor >> 6)] |= 1UL << successor;
+    }
+
+    private static int CountUpTo(long[] sorted, long time)
+    {
+        var (low, high) = (0, sorted.Length);
+        while (low < high)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = sorted[middle] <= time ? (middle + 1, high) : (low, middle);
+        }
+        return low;
+    }
+
+    private readonly record struct Edge(int From, int To, int Next, int Cost, Fact? Fact, Rule Lane);
+}

@@ -1,0 +1,39 @@
+namespace Serigraph.Explaining;
+
+/// <summary>A contradiction, or a split into cases that each end in one.</summary>
+internal abstract class Proof
+{
+    /// <summary>Finds the paths of the grounds now, while the graph still holds the case that they belong to.</summary>
+    protected Proof(Fact[] grounds)
+    {
+        Grounds = grounds;
+        Facts = Fact.WithPremises(grounds);
+    }
+
+    public Fact[] Grounds { get; }
+
+    /// <summary>The grounds and all that they follow from, each after its premises.</summary>
+    public List<Fact> Facts { get; }
+
+    /// <summary>The facts of this proof and of all its cases, with repeats.</summary>
+    public virtual IEnumerable<Fact> AllFacts => Facts;
+}
+
+/// <summary>The grounds form a cycle. Up to causal, one with a missed write says that the write was visible yet not seen.</summary>
+internal sealed class CycleProof(Fact[] cycle) : Proof(cycle);
+
+/// <summary>The grounds rule out every source of a read.</summary>
+internal sealed class NoSourceProof(ExternalRead read, Fact[] exclusions) : Proof(exclusions)
+{
+    public ExternalRead Read { get; } = read;
+}
+
+internal sealed record Case(Fact Supposition, Proof Proof);
+
+/// <summary>The grounds show that there are no other cases.</summary>
+internal sealed class CasesProof(Case[] cases, Fact[] grounds) : Proof(grounds)
+{
+    public Case[] Cases { get; } = cases;
+
+    public override IEnumerable<Fact> AllFacts => Facts.Concat(Cases.SelectMany(each => each.Proof.AllFacts));
+}

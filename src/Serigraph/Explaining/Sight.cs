@@ -1,0 +1,59 @@
+using Serigraph.Levels;
+
+namespace Serigraph.Explaining;
+
+/// <summary>Which writers are known to be visible to a read, and why. This is all that tells the weak levels apart.</summary>
+internal sealed class Sight(History core, Visibility visibility, bool sessionOrder, OrderGraph order, Effort effort)
+{
+    private readonly List<Fact> _readsFrom = [];
+    private readonly Dictionary<(int Writer, int Reader), Fact> _earliestRead = [];
+    private readonly OrderGraph? _causes = visibility == Visibility.CausalPast ? new(core, false, sessionOrder, false, effort) : null;
+
+    public (int Reads, int Causes) Mark => (_readsFrom.Count, _causes?.EdgeCount ?? 0);
+
+    public void Add(Fact readsFrom)
+    {
+        _readsFrom.Add(readsFrom);
+        _causes?.Add(readsFrom.From, readsFrom.To, readsFrom);
+    }
+
+    public void Restore((int Reads, int Causes) mark)
+    {
+        _readsFrom.RemoveRange(mark.Reads, _readsFrom.Count - mark.Reads);
+        _causes?.Truncate(mark.Causes);
+    }
+
+    /// <summary>Takes in what was added. The order must be closed, and so free of cycles.</summary>
+    public void Refresh()
+    {
+        _causes?.Close();
+        if (visibility is not (Visibility.EarlierReads or Visibility.ReadsAndSession))
+            return;
+        _earliestRead.Clear();
+        foreach (var fact in _readsFrom.OrderBy(fact => fact.Read!.At.Index))
+            _earliestRead.TryAdd((fact.From, fact.To), fact);
+    }
+
+    public bool Sees(ExternalRead read, int writer) => visibility switch
+    {
+        Visibility.Nothing => false,
+        Visibility.EarlierReads => _earliestRead.TryGetValue((writer, read.Reader), out var fact) && fact.Read!.At.Index < read.At.Index,
+        Visibility.ReadsAndSession => _earliestRead.ContainsKey((writer, read.Reader)) || PrecedesInSession(writer, read.Reader),
+        Visibility.CausalPast => _causes!.Reaches(writer, read.Reader),
+        _ => order.Reaches(order.Commit(writer), order.Start(read.Reader)),
+    };
+
+    public Chain How(ExternalRead read, int writer, int orderEdges)
+    {
+        if (visibility >= Visibility.Snapshot)
+            return order.ChainOf(order.Commit(writer), order.Start(read.Reader), orderEdges);
+        if (_causes is not null)
+            return _causes.ChainOf(writer, read.Reader, _causes.EdgeCount);
+        var fact = _earliestRead.GetValueOrDefault((writer, read.Reader)) ?? new(Rule.Session, writer, read.Reader);
+        return new(writer, read.Reader, () => [fact]);
+    }
+
+    private bool PrecedesInSession(int writer, int reader) =>
+        sessionOrder && writer < reader && core.Transactions[writer].Session == core.Transactions[reader].Session
+        && core.Transactions[writer].Outcome == Histories.Outcome.Committed;
+}

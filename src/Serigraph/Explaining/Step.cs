@@ -1,0 +1,35 @@
+namespace Serigraph.Explaining;
+
+internal enum StepKind
+{
+    Fact,
+    Split,
+    Case,
+    Contradiction,
+}
+
+/// <summary>An edge of the drawing. Either end may be several transactions that the argument treats alike.</summary>
+internal sealed record Arrow(int[] From, int[] To, Dependency Kind, int Key = -1);
+
+/// <summary>One numbered sentence of an argument. All views show the same steps.</summary>
+internal sealed class Step(StepKind kind, int number, int depth)
+{
+    public StepKind Kind { get; } = kind;
+
+    public int Number { get; } = number;
+
+    /// <summary>How many cases enclose it.</summary>
+    public int Depth { get; } = depth;
+
+    public string Claim { get; set; } = "";
+
+    public string Reason { get; set; } = "";
+
+    public string Text => Reason.Length > 0 ? $"{Claim}: {Reason}." : Claim + (Kind == StepKind.Case ? ":" : ".");
+
+    public SortedSet<int> Cites { get; } = [];
+
+    public List<Arrow> Arrows { get; } = [];
+
+    public List<OpRef> Operations { get; } = [];
+}

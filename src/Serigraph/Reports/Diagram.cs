@@ -1,0 +1,91 @@
+using Serigraph.Explaining;
+
+namespace Serigraph.Reports;
+
+/// <summary>The graph that an argument draws, folded and cut until it is small enough to read.</summary>
+internal sealed class Diagram
+{
+    private const int MaxNodes = 14;
+    private const int MaxOperations = 5;
+
+    private readonly Explanation _explanation;
+    private readonly Dictionary<string, int> _nodeOf = [];
+    private readonly HashSet<OpRef> _mentioned;
+
+    public Diagram(Explanation explanation)
+    {
+        _explanation = explanation;
+        var steps = explanation.Steps;
+        _mentioned = [.. steps.SelectMany(step => step.Operations)];
+        // The cycles go first, so that their transactions become neighbours.
+        var ends = steps.OrderBy(step => step.Kind != StepKind.Contradiction).SelectMany(step => step.Arrows)
+            .SelectMany(arrow => new[] { arrow.From, arrow.To }).ToList();
+        var drawn = ends.SelectMany(members => members).ToHashSet();
+        var rest = steps.Count == 0 ? Enumerable.Range(0, explanation.Core.TransactionCount) : _mentioned.Select(op => op.Transaction);
+        var nodes = ends.Concat(rest.Where(drawn.Add).Select(each => new[] { each })).DistinctBy(Identity).ToList();
+        Principals = [.. nodes.Where(members => members.Length == 1).Select(members => members[0])];
+
+        var kept = nodes.Count <= MaxNodes ? nodes.Count : MaxNodes - 1;
+        foreach (var (position, members) in nodes.Index())
+            _nodeOf[Identity(members)] = Math.Min(position, kept);
+        Nodes = [.. nodes.Take(kept).Select(Describe)];
+        if (kept < nodes.Count)
+            Nodes.Add(Describe([.. nodes.Skip(kept).SelectMany(members => members).Distinct()]));
+        Edges = [.. steps.SelectMany(step => step.Arrows.Select(arrow => (Step: step, Arrow: arrow)))
+            .GroupBy(use => (From: _nodeOf[Identity(use.Arrow.From)], To: _nodeOf[Identity(use.Arrow.To)], use.Arrow.Kind, use.Arrow.Key), use => use.Step)
+            .Where(uses => uses.Key.From != uses.Key.To)
+            .Select(uses => new Edge(uses.Key.From, uses.Key.To, uses.Key.Kind, Caption(uses.Key.Kind, uses.Key.Key), [.. uses.Distinct()]))];
+    }
+
+    public List<Node> Nodes { get; }
+
+    public List<Edge> Edges { get; }
+
+    /// <summary>The transactions that the argument treats one by one, in order of appearance.</summary>
+    public List<int> Principals { get; }
+
+    public static string NameOf(Dependency kind) => kind switch
+    {
+        Dependency.WriteWrite => "ww",
+        Dependency.WriteRead => "wr",
+        Dependency.ReadWrite => "rw",
+        Dependency.Session => "session",
+        _ => "realtime",
+    };
+
+    /// <summary>At most so many of a transaction's operations, in order, preferring those that the argument mentions.</summary>
+    public List<OpRef> OperationsOf(int transaction, int limit) =>
+        [.. Enumerable.Range(0, _explanation.Core.Transactions[transaction].OpCount).Select(index => new OpRef(transaction, index))
+            .OrderBy(op => !_mentioned.Contains(op)).Take(limit).OrderBy(op => op.Index)];
+
+    public string TextOf(OpRef op) => _explanation.Labels.Operation(_explanation.Core.OpsOf(op.Transaction)[op.Index]);
+
+    private Node Describe(int[] members)
+    {
+        var labels = _explanation.Labels;
+        if (members is not [var only])
+        {
+            var names = string.Join(", ", members.Take(2).Select(labels.Transaction)) + (members.Length > 2 ? ", …" : "");
+            var common = members.Select(member => OperationsOf(member, int.MaxValue).Where(_mentioned.Contains).Select(TextOf))
+                .Aggregate((these, those) => these.Intersect(those).ToList());
+            return new(members, $"{members.Length} transactions", [(names, null), .. common.Take(2).Select(text => (text, default(OpRef?)))]);
+        }
+        var header = _explanation.Core.Transactions[only];
+        List<(string, OpRef?)> lines = [.. OperationsOf(only, MaxOperations).Select(op => (TextOf(op), (OpRef?)op))];
+        if (header.OpCount > MaxOperations)
+            lines.Add(($"and {header.OpCount - MaxOperations} more", null));
+        return new(members, labels.Transaction(only) + (Phrases.Outcome(header.Outcome) is { } outcome ? $" ({outcome})" : ""), lines);
+    }
+
+    private string Caption(Dependency kind, int key) => key < 0 ? NameOf(kind) : $"{NameOf(kind)} {_explanation.Labels.BareKey(key)}";
+
+    private static string Identity(int[] members) => string.Join(',', members);
+
+    public sealed record Node(int[] Members, string Title, List<(string Text, OpRef? Operation)> Lines);
+
+    public sealed record Edge(int From, int To, Dependency Kind, string Caption, Step[] Steps)
+    {
+        /// <summary>Whether it holds only within some case.</summary>
+        public bool IsConditional => Steps.All(step => step.Depth > 0 || step.Kind == StepKind.Case);
+    }
+}

@@ -1,0 +1,27 @@
+namespace Serigraph.Reports;
+
+/// <summary>The dependency graph for Graphviz.</summary>
+internal static class DotReport
+{
+    public static string Render(Explanation explanation)
+    {
+        var diagram = explanation.Diagram;
+        string[] lines =
+        [
+            "digraph core {",
+            $"  label={Quote($"{explanation.Name} ({explanation.Anomaly})")};",
+            "  node [shape=box, style=rounded];",
+            .. diagram.Nodes.Select((node, index) => $"  n{index} [label={Quote([node.Title, .. node.Lines.Select(line => line.Text)])}"
+                + $"{(node.Members.Length > 1 ? ", peripheries=2" : "")}];"),
+            .. diagram.Edges.Select(edge => $"  n{edge.From} -> n{edge.To} [label={Quote(edge.Caption)}{(edge.IsConditional ? ", style=dashed" : "")}];"),
+            "}",
+        ];
+        return string.Join('\n', lines) + "\n";
+    }
+
+    // Graphviz expands backslash escapes and HTML entities in a quoted label.
+    private static string Quote(params string[] lines) => '"' + string.Join(@"\n", lines.Select(line => TerminalText.Escape(line)
+        .Replace(@"\", @"\\", StringComparison.Ordinal)
+        .Replace("\"", "\\\"", StringComparison.Ordinal)
+        .Replace("&", "&amp;", StringComparison.Ordinal))) + '"';
+}

@@ -1,0 +1,81 @@
+using Serigraph.Explaining;
+using static Serigraph.Reports.TerminalText;
+
+namespace Serigraph.Reports;
+
+/// <summary>The explanation for a terminal. A long one is cut to a few screens, and says so.</summary>
+internal static class TextReport
+{
+    private const int Width = 110;
+    private const int MaxTransactions = 20;
+    private const int MaxOperations = 10;
+    private const int MaxSteps = 60;
+    private const int LastStepsKept = 5;
+
+    public static void Write(TextWriter output, Explanation explanation, bool color)
+    {
+        string Paint(string text, int style) => color ? $"\e[{style}m{text}\e[0m" : text;
+
+        output.WriteLine($"  {Paint($"{explanation.Name} ({explanation.Anomaly})", 1)}, in {Phrases.CoreSummary(explanation)}");
+        output.WriteLine();
+        WriteTransactions(output, explanation, Paint);
+        output.WriteLine();
+        var steps = explanation.Steps;
+        if (steps.Count == 0)
+            WriteWrapped(output, "  ", Phrases.NoArgument);
+        foreach (var step in steps)
+        {
+            if (step.Number <= MaxSteps - LastStepsKept || step.Number > steps.Count - LastStepsKept)
+                WriteWrapped(output, Margin(step, steps.Count), step.Text, step.Kind == StepKind.Contradiction ? line => Paint(line, 31) : null);
+            else if (step.Number == MaxSteps - LastStepsKept + 1)
+                output.WriteLine($"  … {Labels.Count(steps.Count - MaxSteps, "more step")}; --json and --report have them all …");
+        }
+        if (explanation.Reliances.Count > 0)
+            output.WriteLine();
+        foreach (var reliance in explanation.Reliances)
+            WriteWrapped(output, "  ", reliance.Text);
+    }
+
+    private static void WriteTransactions(TextWriter output, Explanation explanation, Func<string, int, string> paint)
+    {
+        var (core, diagram) = (explanation.Core, explanation.Diagram);
+        var shown = core.TransactionCount <= MaxTransactions / 2 ? Enumerable.Range(0, core.TransactionCount) : diagram.Principals.Take(MaxTransactions);
+        var rows = shown.Order().Select(each =>
+            (Index: each, Name: Escape(explanation.Labels.Transaction(each)), Where: Escape(Phrases.Whereabouts(explanation, each)))).ToList();
+        foreach (var (index, name, where) in rows)
+        {
+            var operations = diagram.OperationsOf(index, MaxOperations).Select(diagram.TextOf).ToList();
+            if (core.Transactions[index].OpCount > MaxOperations)
+                operations.Add($"and {core.Transactions[index].OpCount - MaxOperations} more");
+            output.WriteLine($"    {paint(name.PadRight(rows.Max(row => row.Name.Length)), 1)}  "
+                + $"{paint(where.PadRight(rows.Max(row => row.Where.Length)), 2)}  {Escape(string.Join(' ', operations))}");
+        }
+        if (rows.Count < core.TransactionCount)
+            output.WriteLine($"    and {core.TransactionCount - rows.Count} more; --core FILE saves them all");
+    }
+
+    private static string Margin(Step step, int count) =>
+        count == 1 ? "  " : $"  {$"{step.Number}.".PadLeft($"{count}.".Length)} {new string(' ', 3 * step.Depth)}";
+
+    private static void WriteWrapped(TextWriter output, string margin, string text, Func<string, string>? paint = null)
+    {
+        var room = Math.Max(Width - margin.Length, Width / 2);
+        for (var rest = Escape(text); rest.Length > 0; margin = new(' ', margin.Length))
+        {
+            var end = rest.Length <= room ? rest.Length : BreakBefore(rest, room);
+            output.WriteLine(margin + (paint?.Invoke(rest[..end]) ?? rest[..end]));
+            rest = rest[Math.Min(end + 1, rest.Length)..];
+        }
+    }
+
+    /// <summary>The last space that fits and does not split "x = 1".</summary>
+    private static int BreakBefore(string text, int room)
+    {
+        for (var at = room - 1; at > 0; at--)
+        {
+            if (text[at] == ' ' && text[at - 1] != '=' && text[at + 1] != '=')
+                return at;
+        }
+        return text.Length;
+    }
+}
