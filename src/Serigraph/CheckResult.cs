@@ -1,0 +1,57 @@
+using Serigraph.Deciding;
+using Serigraph.Levels;
+using Serigraph.Shrinking;
+using Serigraph.Support;
+
+namespace Serigraph;
+
+/// <summary>The verdict on one history at one level, and the way to its evidence.</summary>
+public sealed class CheckResult
+{
+    private const int LeastMillisecondsToArgue = 300;
+
+    private readonly History _history;
+    private readonly LevelRules _rules;
+    private readonly Ruling _ruling;
+    private readonly CheckOptions _options;
+
+    internal CheckResult(History history, LevelRules rules, Ruling ruling, Effort effort) =>
+        (_history, _rules, _ruling, _options, Statistics) = (history, rules, ruling, effort.Options, effort.Statistics);
+
+    internal static TimeSpan DefaultBudget => TimeSpan.FromSeconds(10);
+
+    /// <summary>The level that was checked.</summary>
+    public Level Level => _rules.Level;
+
+    /// <summary>Whether the history satisfies the level.</summary>
+    public Verdict Verdict => _ruling.Verdict;
+
+    /// <summary>Why the verdict is unknown, or null if it is not.</summary>
+    public string? UnknownReason => _ruling.UnknownReason;
+
+    /// <summary>The verified proof, if the level is satisfied. When all levels are checked it may be that of a stronger level.</summary>
+    public Witness? Witness => _ruling.Witness;
+
+    internal Statistics Statistics { get; }
+
+    /// <summary>Finds a core of the violation, names it and argues it. The check itself does none of this work.</summary>
+    /// <param name="budget">How long to shrink the core, ten seconds by default. After that the smallest so far is used.</param>
+    /// <param name="cancellation">Ends the shrinking early, like the budget; it does not throw.</param>
+    /// <returns>Null unless the level is violated.</returns>
+    public Explanation? Explain(TimeSpan? budget = null, CancellationToken cancellation = default)
+    {
+        if (_ruling.Refutation is not { } refutation)
+            return null;
+        var options = new CheckOptions { SessionOrder = _options.SessionOrder, Threads = _options.Threads, Timeout = budget ?? DefaultBudget };
+        var effort = new Effort(options, cancellation);
+        var (core, isMinimal) = CoreFinder.Find(_history, _rules, refutation, effort);
+
+        // The argument gets what is left of the budget, and a moment at least, since a small core needs no more.
+        using var arguing = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        arguing.CancelAfter((int)Math.Clamp((options.Timeout.Value - effort.Elapsed).TotalMilliseconds, LeastMillisecondsToArgue, int.MaxValue));
+        return Explaining.Explainer.Explain(core, _rules, _options.SessionOrder, isMinimal, Check, arguing.Token);
+
+        Verdict Check(History history, LevelRules rules, bool sessionOrder) =>
+            Ladder.Decide(history, [rules], new Effort(options with { SessionOrder = sessionOrder, Timeout = null }, arguing.Token))[0].Verdict;
+    }
+}

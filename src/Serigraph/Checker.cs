@@ -1,0 +1,42 @@
+using Serigraph.Deciding;
+using Serigraph.Levels;
+using Serigraph.Support;
+
+namespace Serigraph;
+
+/// <summary>Decides whether a history satisfies an isolation level. Values may be written any number of times.</summary>
+public static class Checker
+{
+    /// <summary>Checks one level.</summary>
+    /// <param name="history">What the clients saw.</param>
+    /// <param name="level">What the database promised.</param>
+    /// <param name="options">How to check.</param>
+    /// <param name="cancellation">Ends the check with an unknown verdict; it does not throw.</param>
+    /// <exception cref="ArgumentException">The level needs times, and the history has none.</exception>
+    public static CheckResult Check(
+        History history, Level level = Level.Serializable, CheckOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(history);
+        var rules = LevelRules.Of(level);
+        if (rules.RealTime && !history.HasTimes)
+            throw new ArgumentException($"{rules.Name} needs times, and the history has none.", nameof(level));
+        return Decide(history, [rules], options, cancellation)[0];
+    }
+
+    /// <summary>Checks every level that applies to the history. Each result comes after those of the levels that it implies.</summary>
+    /// <param name="history">What the clients saw. If it has no times, the real-time levels are left out.</param>
+    /// <param name="options">How to check. The time limit is for all levels together.</param>
+    /// <param name="cancellation">Ends the check, with an unknown verdict for the levels not yet decided; it does not throw.</param>
+    public static IReadOnlyList<CheckResult> CheckAll(History history, CheckOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(history);
+        return Decide(history, [.. LevelRules.All.Where(rules => history.HasTimes || !rules.RealTime)], options, cancellation);
+    }
+
+    private static CheckResult[] Decide(History history, LevelRules[] levels, CheckOptions? options, CancellationToken cancellation)
+    {
+        var effort = new Effort(options ?? new CheckOptions(), cancellation);
+        var rulings = Ladder.Decide(history, levels, effort);
+        return [.. levels.Select((rules, index) => new CheckResult(history, rules, rulings[index], effort))];
+    }
+}

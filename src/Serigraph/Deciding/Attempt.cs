@@ -1,0 +1,22 @@
+using Serigraph.Levels;
+using Serigraph.Polygraph;
+
+namespace Serigraph.Deciding;
+
+/// <summary>An order that an attempt believes in. It counts only once the verifier has accepted it.</summary>
+/// <param name="Steps">Every start and commit.</param>
+/// <param name="Choices">The writers, if the search chose them.</param>
+internal sealed record Schedule(OrderStep[] Steps, Choices? Choices = null);
+
+/// <summary>How an attempt ended: with a schedule, with a refutation, or with neither if it has nothing more to try.</summary>
+internal sealed record Finding(Schedule? Schedule = null, Refutation? Refutation = null)
+{
+    public static Finding Nothing { get; } = new();
+}
+
+/// <summary>A search that can be paused. Pauses are counted in work and not in time, so that every run takes the same course.</summary>
+internal interface IAttempt
+{
+    /// <summary>Goes on for about this much work. Returns null if that was not enough.</summary>
+    Finding? Advance(long work);
+}

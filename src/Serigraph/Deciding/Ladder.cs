@@ -1,0 +1,73 @@
+using Serigraph.Levels;
+using Serigraph.Support;
+
+namespace Serigraph.Deciding;
+
+/// <summary>
+/// Decides several levels together. The strongest go first, because one witness settles every level below, and a violation
+/// every level above. The levels take turns, so that a hard one does not hold up the others.
+/// </summary>
+internal static class Ladder
+{
+    /// <summary>The levels must each come after all that they imply.</summary>
+    public static Ruling[] Decide(History history, IReadOnlyList<LevelRules> levels, Effort effort)
+    {
+        var subject = new Subject(history, effort);
+        var decisions = levels.Select(rules => new Decision(subject, rules, effort)).ToArray<Decision?>();
+        var rulings = new Ruling?[levels.Count];
+        try
+        {
+            while (rulings.Contains(null))
+            {
+                for (var level = levels.Count - 1; level >= 0; level--)
+                {
+                    if (rulings[level] is null && TakeTurn(level) is { } ruling)
+                        Record(level, ruling);
+                }
+            }
+        }
+        catch (OperationCanceledException)
+        {
+            var stopped = new Ruling(UnknownReason: effort.IsOutOfTime ? UnknownReasons.TimeLimit : UnknownReasons.Cancelled);
+            rulings = [.. rulings.Select(ruling => ruling ?? stopped)];
+        }
+        effort.Leave();
+        return rulings!;
+
+        Ruling? TakeTurn(int level)
+        {
+            try
+            {
+                return decisions[level]!.Advance();
+            }
+            catch (Exception tooLarge) when (tooLarge is OutOfMemoryException or OverflowException)
+            {
+                decisions[level] = null;
+                return new Ruling(UnknownReason: UnknownReasons.MemoryLimit);
+            }
+        }
+
+        void Record(int decided, Ruling ruling)
+        {
+            for (var level = 0; level < levels.Count; level++)
+            {
+                // A weaker level's refutation replaces a stronger one's: it leads to the plainer anomaly.
+                var follows = ruling.Verdict switch
+                {
+                    Verdict.Satisfied => levels[decided].Implies(levels[level]) && rulings[level]?.Witness is null,
+                    Verdict.Violated => levels[level].Implies(levels[decided]),
+                    _ => level == decided,
+                };
+                if (follows)
+                    (rulings[level], decisions[level]) = (ruling, null);
+            }
+        }
+    }
+}
+
+internal static class UnknownReasons
+{
+    public const string TimeLimit = "the time limit was reached";
+    public const string MemoryLimit = "the memory limit was reached";
+    public const string Cancelled = "the check was interrupted";
+}

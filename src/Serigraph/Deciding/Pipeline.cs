@@ -1,0 +1,119 @@
+using Serigraph.Encodings;
+using Serigraph.Levels;
+using Serigraph.Polygraph;
+using Serigraph.Pruning;
+using Serigraph.Solving;
+using Serigraph.Support;
+
+namespace Serigraph.Deciding;
+
+/// <summary>The paper's VerifySER, for any level: construct, prune, encode, solve. With a clock, real time is part of the question.</summary>
+internal sealed class Pipeline(KeyAccesses accesses, LevelRules rules, bool sessionOrder, Clock? clock, Effort effort) : IAttempt
+{
+    private const int ConflictsBetweenRestarts = 100;
+
+    private readonly Nodes _nodes = new(accesses, rules);
+    private ExternalReads? _reads;
+    private (Formula Formula, IEncoding Encoding)? _search;
+    private long _restarts, _nextRestart = ConflictsBetweenRestarts;
+
+    public Finding? Advance(long work)
+    {
+        if (_search is null && Prepare() is { } early)
+            return early;
+        var (formula, encoding) = _search!.Value;
+        var solver = formula.Solver;
+        effort.Enter(Stage.Solve);
+        for (var (step, limit) = (1, solver.Work + work); solver.Settle(); step++)
+        {
+            if (solver.Work > limit)
+                return null;
+            if (step % 64 == 0)
+                effort.Report(formula.PositionOf(formula.Focus.Node), formula.Order.NodeAt.Length);
+            if (solver.Conflicts >= _nextRestart)
+            {
+                solver.Restart();
+                _nextRestart = solver.Conflicts + ConflictsBetweenRestarts * Luby(++_restarts);
+            }
+            if (!encoding.Step())
+                return Found(formula.Order.NodeAt);
+        }
+        effort.Statistics.RefutedBySearch = solver.Conflicts > 0;
+        return Refuted([formula.Focus.Node, formula.Focus.Other, .. formula.Theory.LastCycle], formula.Order.NodeAt);
+    }
+
+    /// <summary>1, 1, 2, 1, 1, 2, 4, …</summary>
+    private static long Luby(long index)
+    {
+        while (!long.IsPow2(index + 1))
+            index -= (1L << (int)long.Log2(index)) - 1;
+        return (index + 1) / 2;
+    }
+
+    /// <summary>Runs the stages before solving. Returns a finding if they leave nothing to solve.</summary>
+    private Finding? Prepare()
+    {
+        effort.Enter(Stage.Construct);
+        effort.Statistics.Attempts++;
+        effort.Statistics.Reads += accesses.ReadCount;
+        if ((accesses.ImpossibleRead ?? (rules.ReadsRepeat ? accesses.UnrepeatedRead : null)) is { } refutation)
+            return new Finding(Refutation: refutation);
+
+        var graph = Construction.Build(accesses, _nodes, sessionOrder, clock, effort);
+        graph.Add(Construction.VersionOrder(accesses.View, _nodes));
+        return rules.OrderDecidesReads ? PrepareStrong(graph) : PrepareWeak(graph);
+    }
+
+    private Finding? PrepareStrong(KnownGraph graph)
+    {
+        effort.Enter(Stage.Prune);
+        var reach = new Reachability(graph, effort.Options.Tuning);
+        var pruner = new Pruner(accesses, _nodes, graph, reach, effort);
+        if (pruner.Run() is { } suspects)
+            return Refuted(suspects, graph.Order);
+
+        effort.Enter(Stage.Encode);
+        var open = pruner.Open;
+        effort.Statistics.OpenReads += open.Reads.Count;
+        if (open.Reads.Count + open.Pairs.Count + open.UnlistedKeys.Count == 0)
+            return Found(graph.Order);
+        var formula = new Formula(graph, reach, LikelyOrder.Of(graph, reach, accesses.Members, effort), effort);
+        _search = (formula, effort.Options.UpFront
+            ? new UpFrontEncoding(formula, accesses, _nodes, open, effort)
+            : new OnDemandEncoding(formula, accesses, _nodes, open, effort));
+        return null;
+    }
+
+    private Finding? PrepareWeak(KnownGraph graph)
+    {
+        if (graph.Settle(effort) is { } cycle)
+            return Refuted(cycle, graph.Order);
+        _reads = new ExternalReads(accesses, effort);
+        effort.Statistics.OpenReads += _reads.Writers.AsSpan().Count(ExternalReads.Unchosen);
+        if (rules.Visibility == Visibility.Nothing)
+        {
+            effort.Enter(Stage.Solve);
+            var (order, stuck) = Grounding.Run(accesses, _reads, graph, effort);
+            return stuck.Count == 0 ? Found(order) : Refuted(stuck, graph.Order);
+        }
+
+        effort.Enter(Stage.Encode);
+        var causes = new Reachability(graph, effort.Options.Tuning);
+        causes.Update(effort);
+        var reach = causes;
+        if (rules.Visibility == Visibility.CausalPast && (clock is not null || accesses.View.VersionOrder.Count > 0))
+        {
+            // Those edges order transactions without making them visible.
+            var plain = Construction.Build(accesses, _nodes, sessionOrder, clock: null, effort);
+            plain.Settle(effort);
+            (causes = new Reachability(plain, effort.Options.Tuning)).Update(effort);
+        }
+        var formula = new Formula(graph, reach, LikelyOrder.Of(graph, reach, accesses.Members, effort), effort);
+        _search = (formula, new WeakEncoding(formula, accesses, _reads, rules, sessionOrder, causes, effort));
+        return null;
+    }
+
+    private Finding Found(int[] order) => new(new Schedule(_nodes.ToSteps(order), _reads?.ToChoices(order)));
+
+    private Finding Refuted(IEnumerable<int> suspects, int[] order) => new(Refutation: _nodes.Refute(suspects, order));
+}

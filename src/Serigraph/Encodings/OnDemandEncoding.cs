@@ -1,0 +1,170 @@
+using Serigraph.Polygraph;
+using Serigraph.Pruning;
+using Serigraph.Solving;
+using Serigraph.Support;
+
+namespace Serigraph.Encodings;
+
+/// <summary>
+/// The default encoding for the levels at which the order decides what is read. The solver's order is the candidate answer.
+/// A constraint that it satisfies costs nothing; for the earliest one that it breaks, just the clause that it breaks is made.
+/// For a read r, a good writer w and a bad writer b the clauses are:
+/// some selector holds; selector(w) → w &lt; r; selector(w) → b &lt; w or r &lt; b.
+/// </summary>
+internal sealed class OnDemandEncoding : IEncoding
+{
+    private readonly Formula _formula;
+    private readonly KeyAccesses _accesses;
+    private readonly Nodes _nodes;
+    private readonly OpenConstraints _open;
+    private readonly Timeline _timeline;
+    private readonly Selectors?[] _selectors;
+
+    // Invariant: every read or guard that the order breaks is in the queue, by the id of its event.
+    private readonly PriorityQueue<int, int> _queue = new();
+    private readonly bool[] _isQueued;
+    private Lit[] _clause = [];
+
+    public OnDemandEncoding(Formula formula, KeyAccesses accesses, Nodes nodes, OpenConstraints open, Effort effort)
+    {
+        (_formula, _accesses, _nodes, _open) = (formula, accesses, nodes, open);
+        _selectors = new Selectors?[open.Reads.Count];
+        _timeline = new Timeline(ListEvents(), formula.Order, effort) { Disturbed = Enqueue };
+        _isQueued = new bool[_timeline.IdCount];
+        for (var slot = 0; slot < _timeline.Events.Length; slot++)
+        {
+            effort.Poll(slot);
+            if (!_timeline.Events[slot].IsWrite && !Holds(slot))
+                Enqueue(slot);
+        }
+    }
+
+    public bool Step()
+    {
+        while (_queue.TryPeek(out var id, out _))
+        {
+            var slot = _timeline.SlotOf(id);
+            if (Holds(slot))
+            {
+                _isQueued[_queue.Dequeue()] = false;
+                continue;
+            }
+            if (_timeline.Events[slot].Role == Event.Guard)
+                RepairOverlap(slot);
+            else
+                RepairRead(slot);
+            return true;
+        }
+        return false;
+    }
+
+    /// <summary>For each key with an open constraint: its writes, its open reads and, if writers may overlap, their starts.</summary>
+    private List<Event> ListEvents()
+    {
+        var (isOpen, isGuarded) = (new bool[_accesses.KeyCount], new bool[_accesses.KeyCount]);
+        var keyOfRead = new int[_open.Reads.Count];
+        for (var read = 0; read < keyOfRead.Length; read++)
+            isOpen[keyOfRead[read] = _open.Reads[read].Key] = true;
+        foreach (var key in _nodes.HasExclusions ? _open.Pairs.Select(pair => pair.Key).Concat(_open.UnlistedKeys) : [])
+            isOpen[key] = isGuarded[key] = true;
+
+        var (events, reads, next) = (new List<Event>(), Buffers.SortByRank(keyOfRead, _accesses.KeyCount), 0);
+        for (var key = 0; key < isOpen.Length; key++)
+        {
+            if (!isOpen[key])
+                continue;
+            events.Add(Event.Initial(_accesses.View.InitialValue(key)));
+            foreach (ref readonly var access in _accesses[key])
+            {
+                if (access.IsWrite && isGuarded[key] && _nodes.StartOf[access.Member] != access.Member)
+                    events.Add(new Event(_nodes.StartOf[access.Member], access.Member, Event.Guard));
+                if (access.IsWrite)
+                    events.Add(new Event(access.Member, access.Value, Event.Write));
+            }
+            for (; next < reads.Length && keyOfRead[reads[next]] == key; next++)
+                events.Add(new Event(_nodes.StartOf[_open.Reads[reads[next]].Reader], _open.Reads[reads[next]].Value, reads[next]));
+        }
+        return events;
+    }
+
+    private void Enqueue(int slot)
+    {
+        ref readonly var happening = ref _timeline.Events[slot];
+        if (_isQueued[happening.Id])
+            return;
+        _isQueued[happening.Id] = true;
+        _queue.Enqueue(happening.Id, _formula.PositionOf(happening.Node));
+    }
+
+    /// <summary>A guard's value is its writer.</summary>
+    private bool Holds(int slot)
+    {
+        var events = _timeline.Events;
+        return events[slot].Value == (events[slot].Role == Event.Guard
+            ? events[_timeline.NextWrite(slot, 1)].Node
+            : events[_timeline.NextWrite(slot, -1)].Value);
+    }
+
+    private void RepairOverlap(int slot)
+    {
+        var (writer, intruder) = (_timeline.Events[slot].Value, _timeline.Events[_timeline.NextWrite(slot, 1)].Node);
+        _formula.Focus = (writer, intruder);
+        Repair([_formula.Before(intruder, _nodes.StartOf[writer]), _formula.Before(writer, _nodes.StartOf[intruder])]);
+    }
+
+    private void RepairRead(int slot)
+    {
+        var (start, read) = (_timeline.Events[slot].Node, _timeline.Events[slot].Role);
+        var bad = _timeline.Events[_timeline.NextWrite(slot, -1)].Node;
+        _formula.Focus = (start, bad);
+        var selectors = _selectors[read] ??= _formula.NewSelectors(_open.SuppliersOf(_open.Reads[read], _accesses));
+        var chosen = selectors.Chosen(_formula.Solver);
+        if (chosen < 0)
+        {
+            Select(slot, selectors);
+            return;
+        }
+
+        var writer = selectors.Writers[chosen];
+        if (_formula.PositionOf(writer) > _formula.PositionOf(start))
+            Repair([!selectors[chosen], _formula.Before(writer, start)]);
+        else
+            Repair([!selectors[chosen], _formula.Before(bad, writer == Access.Initial ? writer : _nodes.EntryOf(writer)), _formula.Before(start, bad)]);
+    }
+
+    private void Repair(Span<Lit> clause) => _formula.Repair(clause, static _ => long.MaxValue);
+
+    /// <summary>Of the writers still possible, the nearest after the read or the nearest before it, whichever needs less moving.</summary>
+    private void Select(int slot, Selectors selectors)
+    {
+        Buffers.Reserve(ref _clause, selectors.Writers.Length);
+        var readAt = _formula.PositionOf(_timeline.Events[slot].Node);
+        var (earlier, earlierAt, later, laterAt) = (Lit.False, int.MinValue, Lit.False, int.MaxValue);
+        for (var index = 0; index < selectors.Writers.Length; index++)
+        {
+            var (selector, at) = (_clause[index] = selectors[index], _formula.PositionOf(selectors.Writers[index]));
+            if (_formula.Solver.IsFalse(selector))
+                continue;
+            if (at < readAt && at > earlierAt)
+                (earlier, earlierAt) = (selector, at);
+            else if (at > readAt && at < laterAt)
+                (later, laterAt) = (selector, at);
+        }
+
+        var best = later == Lit.False || (earlier != Lit.False && CostOfClearing(slot, earlierAt) < laterAt - readAt) ? earlier : later;
+        _formula.Repair(_clause.AsSpan(0, selectors.Writers.Length), selector => selector == best ? 0 : 1);
+    }
+
+    /// <summary>How far the bad writers between a position and a read must move, each to the nearer side.</summary>
+    private long CostOfClearing(int slot, int writerAt)
+    {
+        var events = _timeline.Events;
+        var (readAt, cost) = (_formula.PositionOf(events[slot].Node), 0L);
+        for (var write = _timeline.NextWrite(slot, -1); _formula.PositionOf(events[write].Node) > writerAt; write = _timeline.NextWrite(write, -1))
+        {
+            var at = _formula.PositionOf(events[write].Node);
+            cost += events[write].Value == events[slot].Value ? 0 : Math.Min(at - writerAt, readAt - at);
+        }
+        return cost + (readAt - writerAt) / 8;
+    }
+}

@@ -1,0 +1,50 @@
+using Serigraph.Evidence;
+using Serigraph.Levels;
+
+namespace Serigraph;
+
+/// <summary>A proof that a history satisfies a level: an order of its transactions, which can be checked without any search.</summary>
+public sealed class Witness
+{
+    internal Witness(LevelRules rules, bool sessionOrder, int transactionCount, OrderStep[] steps, Choices? choices) =>
+        (Rules, SessionOrder, TransactionCount, Steps, Choices) = (rules, sessionOrder, transactionCount, steps, choices);
+
+    /// <summary>The level that it claims to prove.</summary>
+    public Level Level => Rules.Level;
+
+    /// <summary>Whether it claims to respect session order.</summary>
+    public bool SessionOrder { get; }
+
+    internal LevelRules Rules { get; }
+
+    /// <summary>The size of the history that it is for.</summary>
+    internal int TransactionCount { get; }
+
+    /// <summary>Commits, and starts too at the levels with snapshots. A transaction of unknown outcome committed if it is here.</summary>
+    internal OrderStep[] Steps { get; }
+
+    /// <summary>Present at just the weak levels, with an entry for every step.</summary>
+    internal Choices? Choices { get; }
+
+    /// <summary>Reads a witness file.</summary>
+    /// <exception cref="HistoryFormatException">The file is not a witness, or is damaged.</exception>
+    public static Witness Load(string path) => WitnessFile.Read(path);
+
+    /// <summary>Writes a witness file, whole or not at all.</summary>
+    public void Save(string path) => Formats.AtomicFile.Write(path, stream => WitnessFile.Write(this, stream));
+
+    /// <summary>Replays the witness against a history. Returns null if it proves its level, or else the first step that fails.</summary>
+    public string? FindFault(History history)
+    {
+        ArgumentNullException.ThrowIfNull(history);
+        return Verifier.FindFault(history, this, static () => { });
+    }
+
+    /// <summary>Makes a level's witness from starts and commits that satisfy that level or a stronger one.</summary>
+    internal static Witness Of(History history, LevelRules rules, bool sessionOrder, OrderStep[] steps, Choices? choices)
+    {
+        choices = rules.OrderDecidesReads ? null : choices ?? SnapshotWriters.Of(history, steps);
+        var kept = rules.Visibility == Visibility.Snapshot ? steps : Array.FindAll(steps, step => step.IsCommit);
+        return new Witness(rules, sessionOrder, history.TransactionCount, kept, choices);
+    }
+}

@@ -1,0 +1,83 @@
+using Serigraph.Histories;
+using Serigraph.Levels;
+using Serigraph.Support;
+
+namespace Serigraph.Polygraph;
+
+/// <summary>Every external read, by member and in program order, with the writer chosen for it. The weak levels work on these.</summary>
+internal sealed class ExternalReads
+{
+    /// <summary>The writer of a read for which none is chosen yet.</summary>
+    public const int Unchosen = int.MinValue;
+
+    private readonly Members _members;
+    private readonly int[] _first;
+
+    public ExternalReads(KeyAccesses accesses, Effort effort)
+    {
+        _members = accesses.Members;
+        _first = new int[_members.Count + 1];
+        Reads = GC.AllocateUninitializedArray<Access>(accesses.ReadCount);
+        Keys = GC.AllocateUninitializedArray<int>(accesses.ReadCount);
+
+        // By key: how far the members so far have got through its accesses, and who wrote it last.
+        var byKey = new (int Passed, int WriterPlusOne)[accesses.KeyCount];
+        var (reads, keys, count) = (Reads, Keys, 0);
+        for (var member = 0; member < _members.Count; member++)
+        {
+            effort.Poll(member);
+            foreach (var op in _members.IsUnknown[member] ? [] : accesses.View.OpsOf(_members.TransactionOf[member]))
+            {
+                ref var state = ref byKey[op.Key];
+                if (op.IsWrite)
+                    state.WriterPlusOne = member + 1;
+                if (op.IsWrite || (op.Kind == OpKind.Read && state.WriterPlusOne == member + 1))
+                    continue;
+                var onKey = accesses[op.Key];
+                while (onKey[state.Passed].Member < member || onKey[state.Passed].Value != op.Value)
+                    state.Passed++;
+                Buffers.Reserve(ref reads, count + 1);
+                Buffers.Reserve(ref keys, count + 1);
+                (reads[count], keys[count]) = (onKey[state.Passed], op.Key);
+                count++;
+            }
+            _first[member + 1] = count;
+        }
+        (Reads, Keys) = (reads, keys);
+
+        Writers = GC.AllocateUninitializedArray<int>(count);
+        for (var read = 0; read < count; read++)
+        {
+            Writers[read] = reads[read].HasSoleWriter ? reads[read].Source : Unchosen;
+            HasChoices |= !reads[read].HasSoleWriter;
+        }
+    }
+
+    public Access[] Reads { get; }
+
+    public int[] Keys { get; }
+
+    /// <summary>By read: a member, <see cref="Access.Initial"/> or <see cref="Unchosen"/>.</summary>
+    public int[] Writers { get; }
+
+    /// <summary>Whether any read has several writers to choose from.</summary>
+    public bool HasChoices { get; }
+
+    public (int First, int End) Of(int member) => (_first[member], _first[member + 1]);
+
+    /// <summary>The chosen writers, for the members in the given order of nodes.</summary>
+    public Choices ToChoices(ReadOnlySpan<int> order)
+    {
+        var (writers, first, commits) = (new int[Writers.Length], new int[_members.Count + 1], 0);
+        foreach (var node in order)
+        {
+            if (node >= _members.Count)
+                continue;
+            var count = first[commits];
+            foreach (var writer in Writers.AsSpan(_first[node].._first[node + 1]))
+                writers[count++] = writer == Access.Initial ? Choices.InitialState : _members.TransactionOf[writer];
+            first[++commits] = count;
+        }
+        return new Choices(writers, first);
+    }
+}

@@ -1,0 +1,146 @@
+using Serigraph.Support;
+
+namespace Serigraph.Polygraph;
+
+/// <summary>
+/// The history turned round: for each key, who reads and writes it. This stands for the hyper-polygraph's WW and WR
+/// constraints, which are never listed. It is the same for every level.
+/// </summary>
+internal sealed class KeyAccesses
+{
+    // Invariant: key k owns _accesses[_first[k].._first[k + 1]] and uses the first _count[k] of them. They are sorted by
+    // member, and a member's reads, each with a different value from the one before, precede its write.
+    private readonly Access[] _accesses;
+    private readonly int[] _first, _count;
+
+    public KeyAccesses(RegisterView view, Effort effort)
+    {
+        View = view;
+        Members = new Members(view, effort);
+        _first = new int[KeyCount + 1];
+        _count = new int[KeyCount];
+        _accesses = Scatter(effort);
+        Jobs = SplitIntoJobs(effort.Options.Tuning.JobSize);
+
+        Footprint = new Footprint(Members.Count);
+        var findings = new KeyScanner.Findings[Jobs.Length];
+        effort.ForEach(Jobs.Length, () => new KeyScanner(Footprint), (job, scanner) =>
+        {
+            var (firstKey, endKey) = Jobs[job];
+            var found = findings[job] = new KeyScanner.Findings((_first[endKey] - _first[firstKey]) / 2);
+            for (var key = firstKey; key < endKey; key++)
+                _count[key] = scanner.Scan(_accesses.AsSpan(_first[key].._first[key + 1]), _first[key], view.InitialValue(key), found);
+        });
+        ReadsFrom = [.. findings.Select(found => found.ReadsFrom)];
+        ReadCount = findings.Sum(found => found.Reads);
+        ImpossibleRead = FirstOf(found => found.ImpossibleReader);
+        UnrepeatedRead = FirstOf(found => found.UnrepeatingReader);
+
+        Refutation? FirstOf(Func<KeyScanner.Findings, int?> reader) =>
+            findings.Select(reader).FirstOrDefault(found => found is not null) is { } member ? new([Members.TransactionOf[member]]) : null;
+    }
+
+    public RegisterView View { get; }
+
+    public Members Members { get; }
+
+    public Footprint Footprint { get; }
+
+    /// <summary>Runs of keys with about equal work. They do not depend on the number of threads.</summary>
+    public (int FirstKey, int EndKey)[] Jobs { get; }
+
+    /// <summary>From member to member, the WR edges of reads that have a sole writer.</summary>
+    public List<Edge>[] ReadsFrom { get; }
+
+    /// <summary>A read that misses its own transaction's write, or that nobody can have supplied.</summary>
+    public Refutation? ImpossibleRead { get; }
+
+    /// <summary>Two external reads of one key that disagree.</summary>
+    public Refutation? UnrepeatedRead { get; }
+
+    public int ReadCount { get; }
+
+    public int WriteCount => _count.Sum() - ReadCount;
+
+    public int KeyCount => View.History.KeyCount;
+
+    /// <summary>The bound on <see cref="Access.Version"/>.</summary>
+    public int VersionCount => _accesses.Length;
+
+    public ReadOnlySpan<Access> this[int key] => _accesses.AsSpan(_first[key], _count[key]);
+
+    /// <summary>The writers that could have supplied a read, in ascending order.</summary>
+    public int[] WritersOf(int key, int value, int reader)
+    {
+        List<int> writers = View.InitialValue(key) == value ? [Access.Initial] : [];
+        foreach (ref readonly var access in this[key])
+        {
+            if (access.IsWrite && access.Value == value && access.Member != reader)
+                writers.Add(access.Member);
+        }
+        return [.. writers];
+    }
+
+    /// <summary>A counting sort of all operations by key. Each thread takes a run of members and its own cursors.</summary>
+    private Access[] Scatter(Effort effort)
+    {
+        var ops = View.Ops.Length;
+        var parts = Math.Clamp(ops / Math.Max(2 * KeyCount, 4 * effort.Options.Tuning.JobSize), 1, Math.Min(effort.Threads, 8));
+        var cursors = new int[parts][];
+        effort.ForEach(parts, part =>
+        {
+            var counts = cursors[part] = new int[KeyCount];
+            for (int member = FirstMember(part), end = FirstMember(part + 1); member < end; member++)
+            {
+                effort.Poll(member);
+                var readsCount = !Members.IsUnknown[member];
+                foreach (var op in View.OpsOf(Members.TransactionOf[member]))
+                {
+                    if (readsCount || op.IsWrite)
+                        counts[op.Key]++;
+                }
+            }
+        });
+
+        var total = 0;
+        for (var key = 0; key < _count.Length; key++)
+        {
+            foreach (var counts in cursors)
+                (counts[key], total) = (total, total + counts[key]);
+            _first[key + 1] = total;
+        }
+
+        var accesses = GC.AllocateUninitializedArray<Access>(total);
+        effort.ForEach(parts, part =>
+        {
+            var next = cursors[part];
+            for (int member = FirstMember(part), end = FirstMember(part + 1); member < end; member++)
+            {
+                effort.Poll(member);
+                var readsCount = !Members.IsUnknown[member];
+                foreach (var op in View.OpsOf(Members.TransactionOf[member]))
+                {
+                    if (readsCount || op.IsWrite)
+                        accesses[next[op.Key]++] = new Access(member, op.Kind, op.Value);
+                }
+            }
+        });
+        return accesses;
+
+        int FirstMember(int part) => (int)((long)Members.Count * part / parts);
+    }
+
+    private (int, int)[] SplitIntoJobs(int jobSize)
+    {
+        var jobs = new List<(int, int)>();
+        for (int firstKey = 0, endKey = 1; endKey < _first.Length; endKey++)
+        {
+            if (_first[endKey] - _first[firstKey] >= jobSize || endKey == KeyCount)
+            {
+                jobs.Add((firstKey, endKey));
+                firstKey = endKey;
+            }
+        }
+        return [.. jobs];
+    }
+}

@@ -1,0 +1,138 @@
+using Serigraph.Histories;
+using Serigraph.Support;
+
+namespace Serigraph.Polygraph;
+
+/// <summary>
+/// The transactions that take part, numbered in about the order in which they ran.
+/// One of unknown outcome needs no choice of its own: committing after everything else is as good as not committing.
+/// So it takes part as a blind writer that nothing follows, or not at all if nobody can have seen it.
+/// </summary>
+internal sealed class Members
+{
+    public const int None = -1;
+
+    private readonly History _history;
+
+    public Members(RegisterView view, Effort effort)
+    {
+        _history = view.History;
+        var mayBeSeen = UnknownsThatMayBeSeen(view, effort);
+        var takingPart = new List<int>(_history.TransactionCount);
+        for (var transaction = 0; transaction < _history.TransactionCount; transaction++)
+        {
+            var outcome = _history.Transactions[transaction].Outcome;
+            if (outcome == Outcome.Committed || (outcome == Outcome.Unknown && mayBeSeen.Contains(transaction)))
+                takingPart.Add(transaction);
+        }
+        TransactionOf = InLikelyOrder(takingPart.AsSpan());
+
+        MemberOf = Buffers.Filled(_history.TransactionCount, None);
+        for (var member = 0; member < Count; member++)
+            MemberOf[TransactionOf[member]] = member;
+
+        Previous = new int[Count];
+        IsUnknown = new bool[Count];
+        var latest = Buffers.Filled(_history.SessionCount, None);
+        foreach (var transaction in takingPart)
+        {
+            ref readonly var header = ref _history.Transactions[transaction];
+            var member = MemberOf[transaction];
+            Previous[member] = latest[header.Session];
+            if (header.Outcome == Outcome.Committed)
+                latest[header.Session] = member;
+            else
+                IsUnknown[member] = true;
+        }
+    }
+
+    public int Count => TransactionOf.Length;
+
+    public int[] TransactionOf { get; }
+
+    /// <summary>By transaction; <see cref="None"/> for one that takes no part.</summary>
+    public int[] MemberOf { get; }
+
+    /// <summary>By member, the latest committed member before it in its session, or <see cref="None"/>.</summary>
+    public int[] Previous { get; }
+
+    public bool[] IsUnknown { get; }
+
+    public ref readonly Transaction this[int member] => ref _history.Transactions[TransactionOf[member]];
+
+    private static HashSet<int> UnknownsThatMayBeSeen(RegisterView view, Effort effort)
+    {
+        var transactions = view.History.Transactions;
+        var unknowns = new List<int>();
+        for (var transaction = 0; transaction < transactions.Length; transaction++)
+        {
+            if (transactions[transaction].Outcome == Outcome.Unknown)
+                unknowns.Add(transaction);
+        }
+        if (unknowns.Count == 0)
+            return [];
+
+        var keyMatters = new bool[view.History.KeyCount];
+        var wasRead = new Dictionary<long, bool>();
+        foreach (var transaction in unknowns)
+        {
+            foreach (var op in view.OpsOf(transaction))
+            {
+                if (op.IsWrite)
+                    (keyMatters[op.Key], wasRead[Version(op)]) = (true, false);
+            }
+        }
+        for (var transaction = 0; transaction < transactions.Length; transaction++)
+        {
+            effort.Poll(transaction);
+            foreach (var op in transactions[transaction].Outcome == Outcome.Committed ? view.OpsOf(transaction) : [])
+            {
+                if (!op.IsWrite && keyMatters[op.Key] && wasRead.ContainsKey(Version(op)))
+                    wasRead[Version(op)] = true;
+            }
+        }
+
+        var seen = new HashSet<int>(view.SeenInLists);
+        foreach (var transaction in unknowns)
+        {
+            foreach (var op in view.OpsOf(transaction))
+            {
+                if (op.IsWrite && wasRead[Version(op)])
+                    seen.Add(transaction);
+            }
+        }
+        return seen;
+
+        static long Version(Op op) => Pair.Hashable(op.Key, op.Value);
+    }
+
+    /// <summary>
+    /// File order, unless the file lists one session after another; then the sessions are merged as if each ran at a steady pace.
+    /// Any order is correct. A likely one leaves less to sort and to move.
+    /// </summary>
+    private int[] InLikelyOrder(ReadOnlySpan<int> transactions)
+    {
+        var length = new int[_history.SessionCount];
+        var (runs, previous) = (0, None);
+        foreach (var transaction in transactions)
+        {
+            var session = _history.Transactions[transaction].Session;
+            runs += session != previous ? 1 : 0;
+            length[previous = session]++;
+        }
+        if (runs > _history.SessionCount)
+            return transactions.ToArray();
+
+        var done = new int[length.Length];
+        var progress = new int[transactions.Length];
+        for (var index = 0; index < progress.Length; index++)
+        {
+            var session = _history.Transactions[transactions[index]].Session;
+            progress[index] = (int)((done[session]++ + 0.5) / length[session] * progress.Length);
+        }
+        var order = Buffers.SortByRank(progress, progress.Length);
+        foreach (ref var index in order.AsSpan())
+            index = transactions[index];
+        return order;
+    }
+}
