@@ -1,0 +1,88 @@
+using System.Diagnostics;
+using Serigraph.Deciding;
+using Serigraph.Levels;
+
+namespace Serigraph.Cli.Checking;
+
+/// <summary>Takes one history from loading to its printed verdict and its evidence files.</summary>
+internal sealed class CheckRunner(CheckRequest request, Streams streams, CancellationToken interruption)
+{
+    private readonly Stopwatch _clock = new();
+
+    /// <summary>What is left of the time limit, which loading and explaining count against too.</summary>
+    private TimeSpan? TimeLeft => request.Options.Timeout - _clock.Elapsed;
+
+    /// <summary>Loads, checks and prints. Returns the exit code.</summary>
+    public int Run(string path, Func<CancellationToken, History> load)
+    {
+        try
+        {
+            return Print(Check(path, load));
+        }
+        catch (HistoryFormatException e)
+        {
+            if (request.Json)
+                new JsonOutput(streams.Output).WriteError(path, e.Message);
+            return streams.Fail(e.Message);
+        }
+    }
+
+    /// <exception cref="HistoryFormatException">The history cannot be read, or lacks the times that the level needs.</exception>
+    public Outcome Check(string path, Func<CancellationToken, History> load)
+    {
+        _clock.Restart();
+        using var progress = NewProgress("load");
+        History history;
+        try
+        {
+            using var loading = CancellationTokenSource.CreateLinkedTokenSource(interruption);
+            if (request.Options.Timeout is { } limit)
+                loading.CancelAfter(limit);
+            history = load(loading.Token);
+        }
+        catch (Exception stop) when (stop is OperationCanceledException or OutOfMemoryException)
+        {
+            var reason = stop is OutOfMemoryException ? UnknownReasons.MemoryLimit
+                : interruption.IsCancellationRequested ? UnknownReasons.Cancelled : UnknownReasons.TimeLimit;
+            var asked = request.Rules is { } only ? [only] : LevelRules.All.Where(rules => !rules.RealTime);
+            return new Outcome(path, null, request.Options.SessionOrder, [.. asked.Select(rules => new LevelOutcome(rules, null, reason))], _clock.Elapsed);
+        }
+
+        var loadTime = _clock.Elapsed;
+        if (request.Rules is { RealTime: true } && !history.HasTimes)
+            throw new HistoryFormatException(path, $"{request.Rules.Name} needs the times of the transactions, and this history has none");
+        var options = request.Options with { Timeout = TimeLeft, Progress = progress };
+        var results = request.Rules is { } one ? [Checker.Check(history, one.Level, options, interruption)] : Checker.CheckAll(history, options, interruption);
+        return new Outcome(
+            path, history, options.SessionOrder, [.. results.Select(result => new LevelOutcome(LevelRules.Of(result.Level), result, result.UnknownReason))], loadTime);
+    }
+
+    /// <summary>Prints the verdicts, explains them and writes the files. Returns the exit code.</summary>
+    public int Print(Outcome outcome)
+    {
+        var text = request.Json ? null : new TextOutput(streams.Output, streams.Color);
+        text?.WriteVerdicts(outcome);
+        Explain(outcome);
+        text?.WriteDetails(outcome, request.Stats);
+        if (request.Json)
+            new JsonOutput(streams.Output).Write(outcome, request.Stats);
+        return request.Files.Write(outcome, streams.Errors)
+            ? outcome.Levels.Select(level => ExitCode.Of(level.Verdict)).Aggregate(ExitCode.Worse)
+            : ExitCode.BadInput;
+    }
+
+    /// <summary>People get the first failure explained, and programs every one.</summary>
+    private void Explain(Outcome outcome)
+    {
+        var began = _clock.Elapsed;
+        foreach (var level in outcome.Levels.Where(level => level.Verdict == Verdict.Violated).Take(request.Json ? int.MaxValue : 1))
+        {
+            using var progress = NewProgress("explain");
+            var budget = request.ExplainBudget - (_clock.Elapsed - began);
+            level.Explanation = level.Result!.Explain(TimeLeft < budget ? TimeLeft : budget, interruption);
+        }
+        outcome.ExplainTime = _clock.Elapsed - began;
+    }
+
+    private ProgressLine? NewProgress(string stage) => streams.ShowsProgress ? new ProgressLine(streams.Errors, stage) : null;
+}

@@ -1,0 +1,63 @@
+using System.Text;
+using Serigraph.Formats;
+using Serigraph.Reports;
+
+namespace Serigraph.Cli.Checking;
+
+/// <summary>The files that the user asked for.</summary>
+internal sealed record EvidenceFiles(string? Core, string? Dot, string? Witness, string? Report)
+{
+    public IEnumerable<string> Paths => new[] { Core, Dot, Witness, Report }.OfType<string>();
+
+    /// <summary>Says what is wrong with the paths, so that a long check is not wasted and no input is overwritten.</summary>
+    public string? FindFault(params string[] inputs)
+    {
+        var taken = inputs.Where(input => input.Length > 0).ToList();
+        foreach (var path in Paths)
+        {
+            if (path.Length == 0)
+                return "an output path is empty";
+            if (Directory.Exists(path) || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
+                return $"{path}: cannot be written: {(Directory.Exists(path) ? "it is a folder" : "its folder does not exist")}";
+            if (taken.Exists(other => AtomicFile.AreSame(other, path) || (File.Exists(path) && IsInside(path, other))))
+                return $"{path}: would overwrite the history or another output";
+            taken.Add(path);
+        }
+        return null;
+
+        // Earlier evidence may be replaced, even if it was put beside the history.
+        static bool IsInside(string path, string folder) =>
+            Path.GetFullPath(path).StartsWith(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)) + Path.DirectorySeparatorChar, StringComparison.Ordinal)
+            && (path.EndsWith(".log", StringComparison.OrdinalIgnoreCase) || Path.GetFileName(path).StartsWith("history.", StringComparison.OrdinalIgnoreCase));
+    }
+
+    /// <summary>Writes what there is to write, and says what there is not. Returns false if a file could not be written.</summary>
+    public bool Write(Outcome outcome, TextWriter errors)
+    {
+        var (explanation, witness) = (outcome.FirstFailure?.Explanation, outcome.Strongest.LastOrDefault()?.Witness);
+        return Try(Core, "no level was found violated", explanation is null ? null : explanation.Core.Save)
+            & Try(Dot, "no level was found violated", explanation is null ? null : path => WriteText(path, explanation.ToDot()))
+            & Try(Witness, "no level was found satisfied", witness is null ? null : witness.Save)
+            & Try(Report, "", path => WriteText(path, HtmlReport.Render(
+                outcome.Path, [.. outcome.Levels.Select(level => (level.Rules.Level, level.Verdict, level.UnknownReason))], explanation)));
+
+        bool Try(string? path, string whyNot, Action<string>? write)
+        {
+            try
+            {
+                if (path is not null && write is null)
+                    errors.WriteLine(TerminalText.Escape($"serigraph: {path} was not written: {whyNot}"));
+                else if (path is not null)
+                    write!(path);
+                return true;
+            }
+            catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+            {
+                errors.WriteLine(TerminalText.Escape($"serigraph: {path}: cannot be written: {e.Message}"));
+                return false;
+            }
+        }
+    }
+
+    private static void WriteText(string path, string text) => AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+}

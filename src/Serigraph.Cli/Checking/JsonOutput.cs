@@ -1,0 +1,58 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Json;
+using Serigraph.Reports;
+
+namespace Serigraph.Cli.Checking;
+
+/// <summary>Outcomes for programs: one object a line.</summary>
+internal sealed class JsonOutput(TextWriter output)
+{
+    public void Write(Outcome outcome, bool withStatistics)
+    {
+        foreach (var level in outcome.Levels)
+        {
+            WriteLine(outcome.Path, json =>
+            {
+                json.WriteString("level", level.Rules.Name);
+                json.WriteString("verdict", level.Word);
+                json.WriteBoolean("sessionOrder", outcome.SessionOrder);
+                if (outcome.History is { } history)
+                    json.WriteNumber("transactions", history.TransactionCount);
+                if (level.UnknownReason is { } reason)
+                    json.WriteString("reason", reason);
+                if (level.Explanation is { } explanation)
+                    JsonReport.WriteFields(json, explanation);
+                if (withStatistics)
+                    WriteStatistics(json, outcome);
+            });
+        }
+    }
+
+    public void WriteError(string path, string error) => WriteLine(path, json => json.WriteString("error", error));
+
+    private static void WriteStatistics(Utf8JsonWriter json, Outcome outcome)
+    {
+        json.WriteStartObject("stats");
+        json.WriteStartObject("milliseconds");
+        foreach (var (stage, time) in outcome.Times)
+            json.WriteNumber(stage, Math.Round(time.TotalMilliseconds, 3));
+        json.WriteEndObject();
+        foreach (var (name, count) in outcome.Counts)
+            json.WriteNumber(name, count);
+        json.WriteEndObject();
+    }
+
+    private void WriteLine(string path, Action<Utf8JsonWriter> writeFields)
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        using (var json = new Utf8JsonWriter(buffer))
+        {
+            json.WriteStartObject();
+            json.WriteString("path", path);
+            writeFields(json);
+            json.WriteEndObject();
+        }
+        output.WriteLine(Encoding.UTF8.GetString(buffer.WrittenSpan));
+    }
+}
