@@ -54,7 +54,7 @@ internal sealed class Assumptions(History core, Func<History, LevelRules, bool, 
             var json = core.Values.ToJson(op.Value);
             var flag = "--initial " + (json.All(char.IsAsciiLetterOrDigit) ? json : $"'{json.Replace("'", @"'\''", StringComparison.Ordinal)}'");
             var assumed = Labels.Clip(core.Values.ToJson(core.InitialValues[op.Key]));
-            return [new("initial-value", flag, $"This rests on the initial value being {assumed}: with {Labels.Clip(flag, 80)} the core passes.")];
+            return [new("initial-value", flag, $"This rests on the initial value being {assumed}: if keys start as {Labels.Clip(json)} ({Labels.Clip(flag, 80)}), the core passes.")];
         }
         return [];
     }

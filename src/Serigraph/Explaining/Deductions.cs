@@ -75,7 +75,7 @@ internal sealed class Deductions
     public IEnumerable<Question> OpenQuestions()
     {
         foreach (var (read, sources, given) in _reads.Where(known => known.Sources.Length > 1).OrderBy(known => known.Sources.Length))
-            yield return new([.. sources.Select(each => new Fact(Rule.SupposedSource, each, read.Reader, read.Key) { Read = read })], given);
+            yield return Question.OfSource(read, sources, given);
         if (!_rules.OrderDecidesReads)
             yield break;
         var rivals = _reads.Where(known => known.Sources is [not Initial]).SelectMany(known => OtherWriters(known)
@@ -294,6 +294,3 @@ internal sealed class Deductions
     /// <summary>The sources still open to a read, and the facts that rule out the rest.</summary>
     private readonly record struct Knowledge(ExternalRead Read, int[] Sources, Fact[] Given);
 }
-
-/// <summary>Suppositions of which one must hold, and the facts that show it.</summary>
-internal sealed record Question(Fact[] Suppositions, Fact[] Grounds);

@@ -22,8 +22,7 @@ internal static class FaultWording
         string Value() => labels.Value(fault.Value);
         string Appends(int before = int.MaxValue) => labels.List([.. core.WritesBy(other.Transaction, read.Key)
             .Where(index => index < before).Select(index => core[other with { Index = index }].Value)]);
-        string Unsupplied() => isList ? $"no other transaction that may have committed appended {Value()}"
-            : $"no other transaction that may have committed left {labels.Setting(read)}, and it is not the initial value";
+        string Unsupplied() => $"nothing else can have supplied that {(isList ? "element" : "value")}";
 
         (step.Claim, step.Reason) = fault.Kind switch
         {

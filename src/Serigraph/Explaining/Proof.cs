@@ -37,3 +37,10 @@ internal sealed class CasesProof(Case[] cases, Fact[] grounds) : Proof(grounds)
 
     public override IEnumerable<Fact> AllFacts => Facts.Concat(Cases.SelectMany(each => each.Proof.AllFacts));
 }
+
+/// <summary>Suppositions of which one must hold, and the facts that show it.</summary>
+internal sealed record Question(Fact[] Suppositions, Fact[] Grounds)
+{
+    public static Question OfSource(ExternalRead read, int[] sources, Fact[] grounds) =>
+        new([.. sources.Select(source => new Fact(Rule.SupposedSource, source, read.Reader, read.Key) { Read = read })], grounds);
+}

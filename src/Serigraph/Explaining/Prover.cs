@@ -11,6 +11,7 @@ internal sealed class Prover
     private const long MaxSteps = 400_000_000;
     private const int MaxDepth = 16;
     private const int MaxCases = 5_000;
+    private const int FewSources = 3;
     private const int QuestionsCompared = 24;
 
     private readonly Deductions _deductions;
@@ -33,10 +34,18 @@ internal sealed class Prover
 
     private Proof? Refute(int depth)
     {
-        if (_deductions.Saturate() is { } contradiction)
-            return contradiction();
-        if (depth == MaxDepth || ChooseQuestion() is not { } question)
-            return null;
+        var proof = _deductions.Saturate()?.Invoke();
+        if (proof is NoSourceProof none && ReadsBetterAsCases(none))
+            return Split(Question.OfSource(none.Read, none.Read.Sources, []), depth) ?? proof;
+        return proof ?? (depth < MaxDepth && ChooseQuestion() is { } question ? Split(question, depth) : null);
+    }
+
+    /// <summary>Ruling sources out wholesale pays only where many share a reason. Otherwise each gets its own cycle.</summary>
+    private static bool ReadsBetterAsCases(NoSourceProof proof) =>
+        proof.Read.Sources.Length <= FewSources || proof.Facts.Count(fact => !fact.IsPlain) > proof.Read.Sources.Length;
+
+    private Proof? Split(Question question, int depth)
+    {
         var cases = new List<Case>();
         foreach (var supposition in question.Suppositions)
         {

@@ -8,8 +8,8 @@ internal enum StepKind
     Contradiction,
 }
 
-/// <summary>An edge of the drawing. Either end may be several transactions that the argument treats alike.</summary>
-internal sealed record Arrow(int[] From, int[] To, Dependency Kind, int Key = -1);
+/// <summary>An edge, known or only supposed. Either end may be several transactions that the argument treats alike.</summary>
+internal sealed record Arrow(int[] From, int[] To, Dependency Kind, int Key = -1, bool IsSupposed = false);
 
 /// <summary>One numbered sentence of an argument. All views show the same steps.</summary>
 internal sealed class Step(StepKind kind, int number, int depth)

@@ -59,7 +59,7 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
             return;
         int[] others = [.. alike.Skip(1).Select(each => each.From)];
         step.Claim += $" (or from {labels.Transactions(others, "or")}: the same steps hold with that writer in {Name(first.From)}'s place)";
-        step.Arrows.Add(new(others, [first.To], Dependency.WriteRead, first.Key));
+        step.Arrows.Add(new(others, [first.To], Dependency.WriteRead, first.Key, IsSupposed: true));
     }
 
     public void Conclude(Proof proof, Step step)
@@ -73,8 +73,7 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
                 MarkWrites(sources, read.Key, step);
                 break;
             case CasesProof { Cases: [{ Supposition: var order }, ..] }:
-                step.Claim = $"Of {Write(order.From, order.Key, step)} and {Write(order.To, order.Key, step)}, one came first{cited}"
-                    + (HasSnapshots && rules.WritersExclude ? ", and writers of one key cannot overlap" : "");
+                step.Claim = $"Of {Write(order.From, order.Key, step)} and {Write(order.To, order.Key, step)}, one came first{cited}{NoOverlapClause}";
                 break;
             case NoSourceProof { Read: var read }:
                 step.Claim = "Contradiction";
@@ -151,8 +150,18 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
         string Shape(Chain chain) => string.Join(';', chain.Facts.Select(link => !link.IsPlain ? $"{numbers[link]}"
             : $"{link.Rule} {(link.From == WriterOf(chain) ? -1 : link.From)} {(link.To == WriterOf(chain) ? -1 : link.To)}"));
         MarkWrites(fact.Writers, fact.Key, step);
-        var groups = fact.WriterChains.GroupBy(Shape).OrderByDescending(alike => alike.Count());
-        return string.Join("; ", groups.Select(alike => Trace(alike.First(), step, [.. alike.Select(WriterOf)])));
+        var parts = new List<string>();
+        var spelled = fact.WriterChains.Where(chain => chain.Facts.Any(link => link.IsPlain)).ToList();
+        foreach (var alike in spelled.GroupBy(Shape).OrderByDescending(alike => alike.Count()))
+        {
+            int[] writers = [.. alike.Select(WriterOf)];
+            parts.Add(Trace(alike.First(), step, writers));
+            if (fact.Dependency == Dependency.None)
+                step.Arrows.Add(new(writers, [fact.To], Dependency.WriteRead, fact.Key, IsSupposed: true));
+        }
+        if (StepNumbers(fact.WriterChains.Except(spelled).SelectMany(chain => chain.Facts), step) is { } steps)
+            parts.Add(steps);
+        return string.Join("; ", parts);
     }
 
     /// <summary>Spells out a chain's session and clock edges and cites the rest. The first of the alike stands for them all.</summary>
@@ -212,6 +221,6 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
     private static void Draw(Fact fact, Step step)
     {
         if (fact.Dependency != Dependency.None)
-            step.Arrows.Add(new([fact.From], [fact.To], fact.Dependency, fact.Key));
+            step.Arrows.Add(new([fact.From], [fact.To], fact.Dependency, fact.Key, fact.Rule is Rule.SupposedSource or Rule.SupposedOrder));
     }
 }

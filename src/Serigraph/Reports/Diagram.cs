@@ -32,9 +32,10 @@ internal sealed class Diagram
         if (kept < nodes.Count)
             Nodes.Add(Describe([.. nodes.Skip(kept).SelectMany(members => members).Distinct()]));
         Edges = [.. steps.SelectMany(step => step.Arrows.Select(arrow => (Step: step, Arrow: arrow)))
-            .GroupBy(use => (From: _nodeOf[Identity(use.Arrow.From)], To: _nodeOf[Identity(use.Arrow.To)], use.Arrow.Kind, use.Arrow.Key), use => use.Step)
+            .GroupBy(use => (From: _nodeOf[Identity(use.Arrow.From)], To: _nodeOf[Identity(use.Arrow.To)], use.Arrow.Kind, use.Arrow.Key))
             .Where(uses => uses.Key.From != uses.Key.To)
-            .Select(uses => new Edge(uses.Key.From, uses.Key.To, uses.Key.Kind, Caption(uses.Key.Kind, uses.Key.Key), [.. uses.Distinct()]))];
+            .Select(uses => new Edge(uses.Key.From, uses.Key.To, uses.Key.Kind, Caption(uses.Key.Kind, uses.Key.Key),
+                [.. uses.Select(use => use.Step).Distinct()], uses.All(use => use.Arrow.IsSupposed)))];
     }
 
     public List<Node> Nodes { get; }
@@ -83,9 +84,5 @@ internal sealed class Diagram
 
     public sealed record Node(int[] Members, string Title, List<(string Text, OpRef? Operation)> Lines);
 
-    public sealed record Edge(int From, int To, Dependency Kind, string Caption, Step[] Steps)
-    {
-        /// <summary>Whether it holds only within some case.</summary>
-        public bool IsConditional => Steps.All(step => step.Depth > 0 || step.Kind == StepKind.Case);
-    }
+    public sealed record Edge(int From, int To, Dependency Kind, string Caption, Step[] Steps, bool IsSupposed);
 }

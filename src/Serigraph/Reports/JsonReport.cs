@@ -80,6 +80,8 @@ internal static class JsonReport
             WriteNumbers(json, "to", arrow.To);
             if (arrow.Key >= 0)
                 WriteValue(json, core, core.KeyNames[arrow.Key], "key");
+            if (arrow.IsSupposed)
+                json.WriteBoolean("supposed", true);
         });
     }
 

@@ -1,0 +1,110 @@
+using System.Drawing;
+using System.Numerics;
+using Serigraph.Explaining;
+using static System.FormattableString;
+
+namespace Serigraph.Reports;
+
+/// <summary>Draws the graph with its nodes round an ellipse, where a cycle looks like one.</summary>
+internal static class GraphSvg
+{
+    private const int MaxCharacters = 26;
+    private const float CharacterWidth = 7.9f;
+    private const float LineHeight = 19;
+    private const float Padding = 10;
+    private const float Bend = 52;
+    private const int Samples = 200;
+
+    public static string Render(Diagram diagram, Markup markup)
+    {
+        var boxes = Place(diagram.Nodes);
+        var taken = boxes.ToList();
+        var (lines, captions) = (new List<string>(), new List<string>());
+        foreach (var bundle in diagram.Edges.GroupBy(edge => (Math.Min(edge.From, edge.To), Math.Max(edge.From, edge.To))))
+        {
+            foreach (var (rank, edge) in bundle.OrderBy(edge => edge.From).Index())
+            {
+                // Edges between the same two nodes fan out to either side of the straight line.
+                var bend = (rank - ((bundle.Count() - 1) / 2f)) * 2 * Bend * (edge.From < edge.To ? -1 : 1);
+                var curve = Curve(boxes[edge.From], boxes[edge.To], bend);
+                var attributes = $"class=\"edge {Diagram.NameOf(edge.Kind)}{(edge.IsSupposed ? " supposed" : "")}\" {Markup.StepsOf(edge.Steps)}";
+                lines.Add($"<g {attributes}>{Arrow(curve)}</g>");
+                captions.Add($"<g {attributes}>{Caption(edge, curve, taken)}</g>");
+            }
+        }
+        var frame = RectangleF.Inflate(taken.Aggregate(RectangleF.Union), Padding, Padding);
+        return Invariant($"<svg id=\"graph\" viewBox=\"{frame.X:0} {frame.Y:0} {frame.Width:0} {frame.Height:0}\" width=\"{frame.Width:0}\"")
+            + " role=\"img\" aria-label=\"The dependency graph that the argument describes\">\n"
+            + string.Join('\n', [.. lines, .. diagram.Nodes.Select((node, index) => Box(node, boxes[index], markup)), .. captions]) + "\n</svg>";
+    }
+
+    private static RectangleF[] Place(List<Diagram.Node> nodes)
+    {
+        var sizes = nodes.ConvertAll(node => new SizeF(
+            (node.Lines.Select(line => line.Text).Append(node.Title).Max(text => Fit(text).Length) * CharacterWidth) + (2 * Padding),
+            ((node.Lines.Count + 1) * LineHeight) + Padding));
+        var spacing = nodes.Count == 1 ? 0 : 0.5f / MathF.Sin(MathF.PI / nodes.Count);
+        var radius = new Vector2(sizes.Max(size => size.Width) + (nodes.Count <= 4 ? 170 : 90), sizes.Max(size => size.Height) + 100) * spacing;
+        return [.. sizes.Select((size, index) =>
+        {
+            // Clockwise, from the left or, where that puts two nodes at the top, from the top left.
+            var (sin, cos) = MathF.SinCos((2 * MathF.PI * index / nodes.Count) + (nodes.Count <= 2 ? 0 : (MathF.PI / 2) - (MathF.PI / nodes.Count)));
+            return new RectangleF(new PointF((-cos * radius.X) - (size.Width / 2), (-sin * radius.Y) - (size.Height / 2)), size);
+        })];
+    }
+
+    /// <summary>Points of a parabola between two boxes' centres, less those inside the boxes.</summary>
+    private static Vector2[] Curve(RectangleF from, RectangleF to, float bend)
+    {
+        var (start, end) = (Centre(from), Centre(to));
+        var along = Vector2.Normalize(end - start);
+        var control = ((start + end) / 2) + (new Vector2(along.Y, -along.X) * -bend);
+        var (fromZone, toZone) = (RectangleF.Inflate(from, 3, 3), RectangleF.Inflate(to, 5, 5));
+        var points = Enumerable.Range(0, Samples + 1).Select(sample => (float)sample / Samples)
+            .Select(t => Vector2.Lerp(Vector2.Lerp(start, control, t), Vector2.Lerp(control, end, t), t))
+            .Where(point => !fromZone.Contains(new PointF(point)) && !toZone.Contains(new PointF(point))).ToArray();
+        return points.Length >= 3 ? points : [start, control, end];
+    }
+
+    private static string Arrow(Vector2[] curve)
+    {
+        var (start, tip) = (curve[0], curve[^1]);
+        var control = (2 * curve[curve.Length / 2]) - ((start + tip) / 2);
+        var back = Vector2.Normalize(curve[^3] - tip) * 12;
+        var side = new Vector2(back.Y, -back.X) * 0.4f;
+        return $"<path d=\"M{At(start)} Q{At(control)} {At(tip + (back / 2))}\"/>"
+            + $"<polygon points=\"{At(tip)} {At(tip + back + side)} {At(tip + back - side)}\"/>";
+    }
+
+    /// <summary>Sits as near the middle of its edge as it can without covering a node or another caption.</summary>
+    private static string Caption(Diagram.Edge edge, Vector2[] curve, List<RectangleF> taken)
+    {
+        var text = Fit($"{edge.Steps[0].Number}. {edge.Caption}");
+        var size = new SizeF((text.Length * CharacterWidth) + Padding, LineHeight + 2);
+        var spots = curve.Index().OrderBy(point => Math.Abs(point.Index - (curve.Length / 2)))
+            .Select(point => new RectangleF(new PointF(point.Item) - (size / 2), size)).ToList();
+        var spot = spots.FirstOrDefault(each => !taken.Exists(each.IntersectsWith), spots[0]);
+        taken.Add(RectangleF.Inflate(spot, 2, 2));
+        return Rectangle(spot) + Invariant($"<text x=\"{Centre(spot).X:0}\" y=\"{spot.Y + 15:0}\">{Markup.Text(text)}</text>");
+    }
+
+    private static string Box(Diagram.Node node, RectangleF box, Markup markup)
+    {
+        string Line(int row, string text, string attributes) =>
+            Invariant($"<text x=\"{box.X + Padding:0}\" y=\"{box.Y + ((row + 1) * LineHeight):0}\" {attributes}>{Markup.Text(Fit(text))}</text>");
+
+        var stack = node.Members.Length > 1 ? Rectangle(box with { X = box.X + 4, Y = box.Y + 4 }) : "";
+        var lines = node.Lines.Select((line, row) =>
+            Line(row + 1, line.Text, line.Operation is { } op ? $"class=\"op\" {markup.StepsOf(op)}" : "class=\"quiet\""));
+        return $"<g class=\"node\" {markup.StepsOf(node.Members)}>{stack}{Rectangle(box)}{Line(0, node.Title, "class=\"title\"")}{string.Concat(lines)}</g>";
+    }
+
+    private static string Rectangle(RectangleF box) =>
+        Invariant($"<rect x=\"{box.X:0}\" y=\"{box.Y:0}\" width=\"{box.Width:0}\" height=\"{box.Height:0}\" rx=\"6\"/>");
+
+    private static string Fit(string text) => Labels.Clip(TerminalText.Escape(text), MaxCharacters);
+
+    private static string At(Vector2 point) => Invariant($"{point.X:0.#},{point.Y:0.#}");
+
+    private static Vector2 Centre(RectangleF box) => new(box.X + (box.Width / 2), box.Y + (box.Height / 2));
+}

@@ -1,0 +1,52 @@
+using Serigraph.Explaining;
+using Serigraph.Levels;
+using Serigraph.Tests.Oracle;
+using Serigraph.Tests.Support;
+
+namespace Serigraph.Tests.Explaining;
+
+/// <summary>Cores for the tests, explained as they stand, with the exhaustive oracle in the checker's place.</summary>
+internal static class Cores
+{
+    /// <summary>
+    /// One transaction an argument, such as "s1 @10-20 w:x=1 r:y=[1,2] a:y=3 aborted". They are named T1, T2 and so on,
+    /// and each has a session of its own unless it names one.
+    /// </summary>
+    public static History Of(params IEnumerable<string> transactions) => new Sketch([.. transactions.Select(Parse)]).Load();
+
+    public static History Example(string name) => History.Load(Path.Combine(Places.Repository, "examples", name));
+
+    /// <summary>Each transaction misses the write of the next.</summary>
+    public static History Ring(int size) => Of(Enumerable.Range(0, size).Select(each => $"r:k{(each + 1) % size}=null w:k{each}=1"));
+
+    /// <summary>A read of a value that many wrote, all of them either overwritten by then or not yet begun.</summary>
+    public static History ManyWriters(int early, int late) => Of([
+        "s1 @1000-1010 w:x=2",
+        "s2 @1020-1030 r:x=1",
+        .. Enumerable.Range(0, early).Select(each => $"s{3 + (each % 3)} @{2 * each}-{(2 * each) + 3} w:x=1"),
+        .. Enumerable.Range(1000, late).Select(each => $"s{3 + (each % 3)} @{2 * each}-{(2 * each) + 3} w:x=1")]);
+
+    public static Explanation Explain(this History core, Level level, bool sessionOrder = true, bool minimal = true, CancellationToken cancellation = default) =>
+        Explainer.Explain(core, LevelRules.Of(level), sessionOrder, minimal, Judge, cancellation);
+
+    private static Verdict Judge(History history, LevelRules rules, bool sessionOrder) =>
+        history.TransactionCount > 8 ? Verdict.Unknown
+        : Exhaustive.Satisfies(Sketch.Of(history), new(rules.Level, sessionOrder)) ? Verdict.Satisfied
+        : Verdict.Violated;
+
+    private static Txn Parse(string text, int index) => text.Split(' ').Aggregate(new Txn($"T{index + 1}", index + 100, []), (txn, word) =>
+        word.Split(':', '=', '-') switch
+        {
+            ["aborted"] => txn with { Status = Status.Aborted },
+            ["unknown"] => txn with { Status = Status.Unknown },
+            [['s', .. var session]] => txn with { Session = Number(session) },
+            [['@', .. var start], var end] => txn with { Start = Number(start), End = Number(end) },
+            ["r", var key, ['[', .. var items, ']']] =>
+                txn with { Steps = [.. txn.Steps, new(Verb.Read, key, null, items.Split(',', StringSplitOptions.RemoveEmptyEntries))] },
+            [var verb, var key, var value] =>
+                txn with { Steps = [.. txn.Steps, new(verb switch { "r" => Verb.Read, "w" => Verb.Write, _ => Verb.Append }, key, value)] },
+            _ => throw new FormatException(word),
+        });
+
+    private static int Number(string text) => int.Parse(text, System.Globalization.CultureInfo.InvariantCulture);
+}

@@ -1,0 +1,218 @@
+using Serigraph.Explaining;
+using Serigraph.Tests.Oracle;
+using Read = Serigraph.Explaining.ExternalRead;
+
+namespace Serigraph.Tests.Explaining;
+
+/// <summary>Checks that each fact of a proof follows from the history and its premises, using only the tests' own model.</summary>
+internal sealed class ProofAuditor(Sketch history, Oracle.Question question, Func<int, string> keyName)
+{
+    private const int Initial = -1;
+
+    private readonly HashSet<Fact> _supposed = [];
+
+    private enum Moment
+    {
+        Start,
+        Commit,
+    }
+
+    private bool Strong => question.Level >= Level.Prefix;
+
+    private bool Snapshots => question.Level is Level.Prefix or Level.SnapshotIsolation or Level.StrongSnapshotIsolation;
+
+    public void Audit(Proof proof)
+    {
+        var established = new HashSet<Fact>();
+        foreach (var fact in proof.Facts)
+        {
+            Assert.Subset(established, fact.Premises.ToHashSet());
+            Audit(fact);
+            established.Add(fact);
+        }
+        Assert.Subset(established, proof.Grounds.ToHashSet());
+        switch (proof)
+        {
+            case NoSourceProof none:
+                Assert.Empty(SourcesLeft(none.Read, none.Grounds));
+                Assert.Equal(SourcesLeft(none.Read, []), none.Read.Sources);
+                break;
+            case CasesProof split:
+                AuditCases(split);
+                break;
+            case { Grounds: [.. var path, { Rule: Rule.Missed } missed] } when !Strong:
+                AssertVisible(path, missed.To, missed.Read);
+                break;
+            default:
+                var (first, at) = (proof.Grounds[0].From, Ends(proof.Grounds[0]).From);
+                AssertPath(proof.Grounds, first, at, first, at);
+                break;
+        }
+    }
+
+    private void AuditCases(CasesProof split)
+    {
+        var suppositions = split.Cases.Select(each => each.Supposition).ToList();
+        if (suppositions[0].Read is { } read)
+        {
+            Assert.All(suppositions, each => Assert.Equal((Rule.SupposedSource, read, read.Reader), (each.Rule, each.Read, each.To)));
+            Assert.Equal(SourcesLeft(read, split.Grounds), suppositions.Select(each => each.From));
+        }
+        else
+        {
+            var (a, b) = (suppositions[0].From, suppositions[0].To);
+            Assert.NotEqual(a, b);
+            Assert.Equal([(a, b), (b, a)], suppositions.Select(each => (each.From, each.To)));
+            Assert.All(suppositions, each => Array.ForEach([a, b], writer => AssertWriter(writer, each.Key, split.Grounds)));
+        }
+        foreach (var (supposition, proof) in split.Cases)
+        {
+            Assert.Contains(supposition, proof.AllFacts);
+            _supposed.Add(supposition);
+            Audit(proof);
+            _supposed.Remove(supposition);
+        }
+    }
+
+    private void Audit(Fact fact)
+    {
+        var (from, to, read) = (fact.From, fact.To, fact.Read);
+        if (read is not null)
+            Assert.Equal(keyName(fact.Key), OperationOf(read).Key);
+        switch (fact.Rule)
+        {
+            case Rule.Session:
+                Assert.True(question.InSession(history, from, to));
+                break;
+            case Rule.Clock:
+                Assert.True(question.ByClock(history, from, to));
+                break;
+            case Rule.SupposedSource or Rule.SupposedOrder:
+                Assert.Contains(fact, _supposed);
+                break;
+            case Rule.TookEffect when IsList(read):
+                Assert.Contains(from, Appenders(read));
+                break;
+            case Rule.ReadsFrom or Rule.TookEffect:
+                Assert.Equal(to, read.Reader);
+                Assert.Equal([from], SourcesLeft(read, fact.Given));
+                break;
+            case Rule.Missed:
+                Assert.Equal(from, read.Reader);
+                Assert.NotEqual(from, to);
+                AssertWriter(to, fact.Key, fact.Given);
+                Assert.Equal(SourcesLeft(read, fact.Given), fact.Writers);
+                if (IsList(read))
+                    Assert.DoesNotContain(to, Appenders(read));
+                else
+                    AssertAllCommitBefore(fact, to);
+                break;
+            case Rule.Superseded:
+                Assert.NotEqual(from, to);
+                Assert.Equal([to], SourcesLeft(read, fact.Given));
+                AssertWriter(from, fact.Key, fact.Given);
+                AssertVisible(fact.Link.Facts, from, read);
+                break;
+            case Rule.NoOverlap:
+                Assert.True(question.Level >= Level.SnapshotIsolation && from != to);
+                Array.ForEach([from, to], writer => AssertWriter(writer, fact.Key, fact.Given));
+                AssertPath(fact.Link.Facts, from, Moment.Start, to, Moment.Commit);
+                break;
+            case Rule.ListOrder:
+                var appenders = Appenders(read);
+                Assert.Contains(from, appenders);
+                if (appenders.Contains(to))
+                    Assert.True(appenders.IndexOf(from) < appenders.IndexOf(to));
+                else
+                    AssertWriter(to, fact.Key, fact.Given);
+                break;
+            case Rule.SourcesTooLate:
+                Assert.Equal(fact.Writers, fact.WriterChains.Select(chain => chain.To));
+                Assert.All(fact.WriterChains, chain => AssertPath(chain.Facts, read.Reader, Moment.Start, chain.To, Moment.Commit));
+                break;
+            default:
+                Assert.Equal(Rule.SourcesOverwritten, fact.Rule);
+                AssertWriter(from, fact.Key, fact.Given);
+                AssertVisible(fact.Link.Facts, from, read);
+                AssertAllCommitBefore(fact, from);
+                break;
+        }
+    }
+
+    private void AssertAllCommitBefore(Fact fact, int later)
+    {
+        Assert.Equal(fact.Writers.Where(writer => writer != Initial), fact.WriterChains.Select(chain => chain.From));
+        Assert.All(fact.WriterChains, chain => AssertPath(chain.Facts, chain.From, Moment.Commit, later, Moment.Commit));
+    }
+
+    private void AssertWriter(int writer, int key, Fact[] given)
+    {
+        Assert.True(history.Txns[writer].Writes(keyName(key)));
+        Assert.True(history.Txns[writer].Status == Status.Committed || given.Any(fact => fact.Rule == Rule.TookEffect && fact.From == writer));
+    }
+
+    private void AssertVisible(Fact[] path, int writer, Read read)
+    {
+        AssertPath(path, writer, Moment.Commit, read.Reader, Moment.Start);
+        Assert.True(question.Level switch
+        {
+            Level.ReadCommitted => false,
+            Level.MonotonicAtomicView => path is [{ Dependency: Dependency.WriteRead } earlier] && earlier.Read.At.Index < read.At.Index,
+            Level.ReadAtomic => path is [{ Dependency: Dependency.WriteRead or Dependency.Session }],
+            Level.Causal => path.All(fact => fact.Dependency is Dependency.WriteRead or Dependency.Session),
+            _ => true,
+        });
+    }
+
+    private void AssertPath(Fact[] path, int from, Moment leaving, int to, Moment arriving)
+    {
+        Assert.NotEmpty(path);
+        foreach (var fact in path)
+        {
+            Assert.NotEqual(Dependency.None, fact.Dependency);
+            Assert.True(Strong || fact.Rule != Rule.Missed, "A missed write orders nothing at a weak level.");
+            Assert.True(fact.From == from && (!Snapshots || leaving <= Ends(fact).From));
+            (from, leaving) = (fact.To, Ends(fact).To);
+        }
+        Assert.True(from == to && (!Snapshots || leaving <= arriving));
+    }
+
+    private (Moment From, Moment To) Ends(Fact fact) => fact.Dependency switch
+    {
+        Dependency.ReadWrite => (Moment.Start, Moment.Commit),
+        Dependency.WriteWrite when question.Level == Level.Prefix => (Moment.Commit, Moment.Commit),
+        _ => (Moment.Commit, Moment.Start),
+    };
+
+    private int[] SourcesLeft(Read read, Fact[] given)
+    {
+        var about = given.Where(fact => fact.Read?.At == read.At).ToList();
+        if (about.Find(fact => fact.Rule is Rule.ReadsFrom or Rule.SupposedSource) is { } settled)
+            return [settled.From];
+        if (IsList(read))
+            return [Appenders(read).LastOrDefault(writer => writer != read.Reader, Initial)];
+        var op = OperationOf(read);
+        Assert.Empty(history.Txns[read.Reader].Written(op.Key, before: read.At.Index));
+        return [.. Enumerable.Range(Initial, history.Txns.Length + 1)
+            .Where(writer => writer == Initial ? history.InitialValue(op.Key) == op.Value
+                : writer != read.Reader && history.Txns[writer].Status != Status.Aborted && history.Txns[writer].Written(op.Key).LastOrDefault() == op.Value)
+            .Except(about.Where(fact => fact.Rule is Rule.SourcesTooLate or Rule.SourcesOverwritten).SelectMany(fact => fact.Writers))];
+    }
+
+    private List<int> Appenders(Read read)
+    {
+        var op = OperationOf(read);
+        return [.. op.Items.Skip(history.InitialList(op.Key).Length)
+            .Select(item => Array.FindIndex(history.Txns, txn => txn.Written(op.Key).Contains(item))).Distinct()];
+    }
+
+    private bool IsList(Read read) => OperationOf(read).Items is not null;
+
+    private Oracle.Step OperationOf(Read read)
+    {
+        Assert.Equal(Status.Committed, history.Txns[read.Reader].Status);
+        var op = history.Txns[read.Reader].Steps[read.At.Index];
+        Assert.True(op.IsRead);
+        return op;
+    }
+}

@@ -1,0 +1,117 @@
+using Serigraph.Explaining;
+using Serigraph.Levels;
+using Serigraph.Tests.Oracle;
+using Question = Serigraph.Tests.Oracle.Question;
+
+namespace Serigraph.Tests.Explaining;
+
+public class ProverTests
+{
+    [Fact]
+    public void Exactly_the_violations_get_an_argument_and_each_of_its_steps_follows()
+    {
+        var (rules, endings, faults) = (new HashSet<Rule>(), new HashSet<Type>(), new HashSet<FaultKind>());
+        void Check(Sketch history)
+        {
+            var core = new CoreIndex(history.Load());
+            foreach (var question in Question.AllFor(history))
+            {
+                var scan = new ReadScan(core, LevelRules.Of(question.Level));
+                var proof = scan.Fault is null ? Prover.Refute(core, scan.Reads, LevelRules.Of(question.Level), question.SessionOrder, default) : null;
+                var refuted = scan.Fault is not null || proof is not null;
+                // With repeated elements an argument may be missing, but never wrong.
+                if (refuted || !history.RepeatsListElements)
+                    Assert.True(refuted != Exhaustive.Satisfies(history, question), $"{question}: refuted is {refuted}.");
+                if (scan.Fault is not null)
+                    faults.Add(scan.Fault.Kind);
+                if (proof is null || history.RepeatsListElements)
+                    continue;
+                Auditor(history, question, core.History).Audit(proof);
+                rules.UnionWith(proof.AllFacts.Select(fact => fact.Rule));
+                endings.Add(proof.GetType());
+            }
+        }
+
+        Property.ForAll(1000, Generator.Small, Check);
+        Property.ForAll(100, Generator.Tangled, Check);
+        Property.ForAll(200, Crowded, Check);
+        Check(Sketch.Of(Cores.Of(ArgumentTests.UnorderedWriters)));
+        Assert.Equal(Enum.GetValues<Rule>(), rules.Order());
+        Assert.Equal(3, endings.Count);
+        Assert.True(faults.Count >= 10, string.Join(", ", faults));
+    }
+
+    [Fact]
+    public void Every_violation_renders_and_its_steps_cite_only_earlier_steps_of_enclosing_cases()
+    {
+        static void Check(Sketch history)
+        {
+            var core = history.Load();
+            foreach (var question in Question.AllFor(history).Where(each => each.SessionOrder && !Exhaustive.Satisfies(history, each)))
+            {
+                var explanation = core.Explain(question.Level);
+                var inScope = new Stack<Serigraph.Explaining.Step>();
+                foreach (var step in explanation.Steps)
+                {
+                    while (inScope.TryPeek(out var top) && top.Depth + (top.Kind == StepKind.Case ? 1 : 0) > step.Depth)
+                        inScope.Pop();
+                    Assert.Subset(inScope.Select(each => each.Number).ToHashSet(), step.Cites.ToHashSet());
+                    inScope.Push(step);
+                }
+                Assert.Contains(explanation.Anomaly, explanation.ToText());
+                Assert.Contains(explanation.Anomaly, explanation.ToDot());
+                Assert.Equal(explanation.Anomaly, System.Text.Json.JsonElement.Parse(explanation.ToJson()).GetProperty("anomaly").GetString());
+                Assert.DoesNotContain("NaN", explanation.ToHtml());
+                AssertNameFits(explanation, history);
+            }
+        }
+
+        Property.ForAll(300, Generator.Small, Check);
+        Property.ForAll(30, Generator.Tangled, Check);
+        Property.ForAll(100, Crowded, Check);
+    }
+
+    [Fact]
+    public void The_auditor_rejects_an_argument_that_leans_on_what_the_level_does_not_promise()
+    {
+        var history = Sketch.Of(Cores.Example("write-skew.jsonl"));
+        var (core, rules) = (new CoreIndex(history.Load()), LevelRules.Of(Level.Serializable));
+        var proof = Prover.Refute(core, new ReadScan(core, rules).Reads, rules, true, default);
+
+        Auditor(history, new(Level.Serializable), core.History).Audit(proof);
+        Assert.NotNull(Record.Exception(() => Auditor(history, new(Level.SnapshotIsolation), core.History).Audit(proof)));
+        Assert.NotNull(Record.Exception(() => Auditor(history, new(Level.Serializable), core.History).Audit(new CycleProof(proof.Grounds[..1]))));
+    }
+
+    /// <summary>A few readers among many blind writers of one value, as in a closed core.</summary>
+    private static Sketch Crowded(int seed)
+    {
+        var random = new Random(seed);
+        string[] bodies = ["w:x=1", "w:x=1", "w:x=1 w:y=1", "w:x=1 unknown", "w:x=1", "w:x=2", "r:x=1", "r:x=1 r:y=null"];
+        random.Shuffle(bodies);
+        return Sketch.Of(Cores.Of(bodies.Select((body, at) => $"s{random.Next(3)} @{3 * at}-{(3 * at) + random.Next(5)} {body}")));
+    }
+
+    /// <summary>A name claims that the core breaks the weakest level that forbids that anomaly.</summary>
+    private static void AssertNameFits(Explanation explanation, Sketch history)
+    {
+        Level? forbiddenAt = (explanation.Anomaly, explanation.Name) switch
+        {
+            (_, "fractured read" or "session's own write not seen") when !explanation.Anomaly.EndsWith("-realtime", StringComparison.Ordinal)
+                && explanation.Steps.Count <= 3 => Level.ReadAtomic,
+            ("G1a" or "G1b" or "G0" or "G1c" or "G0-process" or "G1c-process" or "future-read" or "unwritten-read", _) => Level.ReadCommitted,
+            ("G-single" or "G-single-process" or "G-nonadjacent" or "G-nonadjacent-process", _) => Level.SnapshotIsolation,
+            ("G-single-realtime" or "G-nonadjacent-realtime", _) => Level.StrongSnapshotIsolation,
+            ("G2-item" or "G2-item-process", _) => Level.Serializable,
+            _ => null,
+        };
+        var sessionOrder = explanation.Anomaly.Split('-')[^1] is "process" or "realtime";
+        if (forbiddenAt is { } level)
+            Assert.False(Exhaustive.Satisfies(history, new(level, sessionOrder)), explanation.ToText());
+        if (explanation.Name == "write skew")
+            Assert.True(Exhaustive.Satisfies(history, new(Level.SnapshotIsolation, SessionOrder: false)), explanation.ToText());
+    }
+
+    private static ProofAuditor Auditor(Sketch history, Question question, History core) =>
+        new(history, question, key => core.Values.ToText(core.KeyNames[key]));
+}

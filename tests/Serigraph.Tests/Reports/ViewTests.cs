@@ -1,0 +1,108 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Text.Json;
+using System.Text.RegularExpressions;
+using System.Xml.Linq;
+using Serigraph.Reports;
+using Serigraph.Tests.Explaining;
+
+namespace Serigraph.Tests.Reports;
+
+public class ViewTests
+{
+    [Theory]
+    [InlineData("plain é 名 🙂", "plain é 名 🙂")]
+    [InlineData("a\e[31m\r\n\t\u007f\u009b", @"a\u001b[31m\u000d\u000a\u0009\u007f\u009b")]
+    [InlineData("\u202e\u2066\u200f\u061c\u2028\u200b", @"\u202e\u2066\u200f\u061c\u2028\u200b")]
+    public void Characters_that_steer_a_terminal_are_spelled_out(string text, string escaped) => Assert.Equal(escaped, TerminalText.Escape(text));
+
+    [Fact]
+    public void Text_holds_no_control_characters_but_its_own_colours()
+    {
+        var (plain, coloured) = (Awkward.WriteSkew.ToText(), new StringWriter());
+        TextReport.Write(coloured, Awkward.WriteSkew, color: true);
+
+        Assert.Contains(Awkward.Shown, plain);
+        Assert.DoesNotContain(plain, each => each is '\e' or '\u202e');
+        Assert.NotEqual(plain, coloured.ToString());
+        Assert.Equal(plain, Regex.Replace(coloured.ToString(), "\e\\[\\d+m", ""));
+    }
+
+    [Fact]
+    public void Json_has_the_documented_fields()
+    {
+        var json = Cores.Of("s1 w:x=1", "s1 r:x=null").Explain(Level.Serializable).ToJson();
+
+        Assert.True(JsonElement.DeepEquals(JsonElement.Parse(json), JsonElement.Parse("""
+            {"level":"serializable","anomaly":"G-single-process","name":"session's own write not seen",
+             "core":{"size":2,"minimal":true,"transactions":[
+               {"label":"T1","id":"T1","session":1,"status":"committed","place":"line 2","ops":[["w","x",1]]},
+               {"label":"T2","id":"T2","session":1,"status":"committed","place":"line 3","ops":[["r","x",null]]}]},
+             "argument":[
+               {"step":1,"kind":"fact","depth":0,"text":"T1 comes before T2: T1 precedes T2 in session 1.","cites":[],
+                "edges":[{"type":"session","from":[0],"to":[1]}]},
+               {"step":2,"kind":"fact","depth":0,"cites":[],"edges":[{"type":"rw","from":[1],"to":[0],"key":"x"}],
+                "text":"T2 comes before T1: T2 read x = null, which can only be the initial value, so it did not see T1's write of x = 1."},
+               {"step":3,"kind":"contradiction","depth":0,"cites":[1,2],
+                "text":"Contradiction: T1 → T2 → T1 is a cycle (steps 1 and 2), so no order fits.",
+                "edges":[{"type":"session","from":[0],"to":[1]},{"type":"rw","from":[1],"to":[0],"key":"x"}]}],
+             "restsOn":[{"assumption":"session-order","flag":"--no-session-order"}]}
+            """)), json);
+    }
+
+    [Fact]
+    public void Json_gives_the_users_text_back_unchanged()
+    {
+        var first = JsonElement.Parse(Awkward.WriteSkew.ToJson()).GetProperty("core").GetProperty("transactions")[0];
+
+        Assert.Equal(Awkward.Text, first.GetProperty("id").GetString());
+        Assert.Equal(Awkward.Text, first.GetProperty("ops")[1][2].GetString());
+    }
+
+    [Fact]
+    public void Graphviz_draws_the_users_text_as_text()
+    {
+        var texts = Graphviz(Awkward.WriteSkew.ToDot()).Descendants().Where(each => each.Name.LocalName == "text").Select(each => each.Value).ToList();
+
+        Assert.Contains("T" + Awkward.Shown, texts);
+        Assert.Contains("rw " + Awkward.Shown, texts);
+        Assert.Contains("rw y", texts);
+    }
+
+    [Fact]
+    public void Writers_that_fail_alike_are_one_node()
+    {
+        var diagram = Cores.ManyWriters(200, 31).Explain(Level.StrictSerializable).Diagram;
+
+        Assert.Equal(["200 transactions", "31 transactions", "T1", "T2"], diagram.Nodes.Select(node => node.Title).Order());
+    }
+
+    [Fact]
+    public void A_long_ring_keeps_the_text_and_the_graph_short_and_the_page_linear()
+    {
+        var explanation = Cores.Ring(3000).Explain(Level.Serializable);
+
+        Assert.Equal(3001, explanation.Steps.Count);
+        Assert.InRange(explanation.ToText().Split('\n').Length, 60, 160);
+        Assert.Contains("2941 more steps", explanation.ToText());
+        Assert.Equal(explanation.Diagram.Nodes.Count, explanation.Diagram.Edges.Count);
+        Assert.InRange(explanation.Diagram.Nodes.Count, 3, 14);
+        Assert.InRange(explanation.ToHtml().Length, 0, 500 * 3000);
+    }
+
+    private static XDocument Graphviz(string source)
+    {
+        try
+        {
+            using var dot = Process.Start(new ProcessStartInfo("dot", "-Tsvg") { RedirectStandardInput = true, RedirectStandardOutput = true });
+            dot.StandardInput.Write(source);
+            dot.StandardInput.Close();
+            return XDocument.Parse(Regex.Replace(dot.StandardOutput.ReadToEnd(), "<!DOCTYPE[^>]*>", ""));
+        }
+        catch (Win32Exception)
+        {
+            Assert.Skip("Graphviz is not installed.");
+            throw;
+        }
+    }
+}
