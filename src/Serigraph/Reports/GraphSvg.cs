@@ -25,7 +25,7 @@ internal static class GraphSvg
             foreach (var (rank, edge) in bundle.OrderBy(edge => edge.From).Index())
             {
                 // Edges between the same two nodes fan out to either side of the straight line.
-                var bend = (rank - ((bundle.Count() - 1) / 2f)) * 2 * Bend * (edge.From < edge.To ? -1 : 1);
+                var bend = (rank - ((bundle.Count() - 1) / 2f)) * 2 * Bend * (edge.From < edge.To ? 1 : -1);
                 var curve = Curve(boxes[edge.From], boxes[edge.To], bend);
                 var attributes = $"class=\"edge {Diagram.NameOf(edge.Kind)}{(edge.IsSupposed ? " supposed" : "")}\" {Markup.StepsOf(edge.Steps)}";
                 lines.Add($"<g {attributes}>{Arrow(curve)}</g>");
@@ -44,7 +44,8 @@ internal static class GraphSvg
             (node.Lines.Select(line => line.Text).Append(node.Title).Max(text => Fit(text).Length) * CharacterWidth) + (2 * Padding),
             ((node.Lines.Count + 1) * LineHeight) + Padding));
         var spacing = nodes.Count == 1 ? 0 : 0.5f / MathF.Sin(MathF.PI / nodes.Count);
-        var radius = new Vector2(sizes.Max(size => size.Width) + (nodes.Count <= 4 ? 170 : 90), sizes.Max(size => size.Height) + 100) * spacing;
+        var gap = nodes.Count <= 4 ? new Vector2(190, 160) : new Vector2(90, 90);
+        var radius = (new Vector2(sizes.Max(size => size.Width), sizes.Max(size => size.Height)) + gap) * spacing;
         return [.. sizes.Select((size, index) =>
         {
             // Clockwise, from the left or, where that puts two nodes at the top, from the top left.
@@ -90,12 +91,14 @@ internal static class GraphSvg
 
     private static string Box(Diagram.Node node, RectangleF box, Markup markup)
     {
-        string Line(int row, string text, string attributes) =>
+        string Line(int row, string text, string attributes = "") =>
             Invariant($"<text x=\"{box.X + Padding:0}\" y=\"{box.Y + ((row + 1) * LineHeight):0}\" {attributes}>{Markup.Text(Fit(text))}</text>");
+        string Marker(int row) => Rectangle(new(box.X + 5, box.Y + (row * LineHeight) + 5, box.Width - 10, LineHeight - 1));
 
         var stack = node.Members.Length > 1 ? Rectangle(box with { X = box.X + 4, Y = box.Y + 4 }) : "";
-        var lines = node.Lines.Select((line, row) =>
-            Line(row + 1, line.Text, line.Operation is { } op ? $"class=\"op\" {markup.StepsOf(op)}" : "class=\"quiet\""));
+        var lines = node.Lines.Select((line, row) => line.Operation is not { } op
+            ? Line(row + 1, line.Text, "class=\"quiet\"")
+            : $"<g class=\"op\" {markup.StepsOf(op)}>{Marker(row + 1)}{Line(row + 1, line.Text)}</g>");
         return $"<g class=\"node\" {markup.StepsOf(node.Members)}>{stack}{Rectangle(box)}{Line(0, node.Title, "class=\"title\"")}{string.Concat(lines)}</g>";
     }
 

@@ -44,7 +44,7 @@ internal static class HtmlReport
         return $"""
             <main>
             <h2>{char.ToUpperInvariant(explanation.Name[0])}{Text(explanation.Name[1..])} <code>{explanation.Anomaly}</code></h2>
-            <p>It violates {explanation.Rules.Name}, in {Phrases.CoreSummary(explanation)}.</p>
+            <p>The history is not allowed at the level <b>{explanation.Rules.Name}</b>. This is {Phrases.CoreSummary(explanation)}.</p>
             <div id="proof">
             <section>
             <h3>Argument</h3>
@@ -77,7 +77,7 @@ internal static class HtmlReport
         var items = steps.Select(step =>
             $"<li style=\"--depth:{step.Depth}\"><button class=\"{step.Kind.ToString().ToLowerInvariant()}\" aria-pressed=\"false\" "
             + $"data-step=\"{step.Number}\" data-cites=\"{string.Join(' ', step.Cites)}\"><span class=\"number\">{step.Number}.</span> "
-            + $"<span><b>{Text(step.Claim)}</b>{Text(step.Text[step.Claim.Length..])}</span></button></li>");
+            + $"<span><b>{Tied(step.Claim)}</b>{Tied(step.Text[step.Claim.Length..])}</span></button></li>");
         return $"""
             <ol id="argument">
             {string.Join('\n', items)}
@@ -85,6 +85,9 @@ internal static class HtmlReport
             <p class="quiet">Pick a step to see its edges and operations. ↑ and ↓ move; Esc clears.</p>
             """;
     }
+
+    /// <summary>Keeps "x = 1" on one line.</summary>
+    private static string Tied(string sentence) => Text(sentence).Replace(" = ", "<span class=\"tie\"> = </span>", StringComparison.Ordinal);
 
     private static string Legend(Diagram diagram)
     {

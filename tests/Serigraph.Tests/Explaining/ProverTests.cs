@@ -32,7 +32,7 @@ public class ProverTests
             }
         }
 
-        Property.ForAll(1000, Generator.Small, Check);
+        Property.ForAll(1500, Generator.Small, Check);
         Property.ForAll(100, Generator.Tangled, Check);
         Property.ForAll(200, Crowded, Check);
         Check(Sketch.Of(Cores.Of(ArgumentTests.UnorderedWriters)));
