@@ -20,6 +20,8 @@ internal sealed class ValueTable
     // Codes do not depend on the seed, and no file can be made to collide.
     private static readonly ulong Seed = (ulong)Stopwatch.GetTimestamp() * 0x9E3779B97F4A7C15;
 
+    private readonly ArrayBufferWriter<byte> _scratch = new();
+
     // Invariant: entry i has the code -2 - i. A slot holds a code or 0, and at most half of the slots are taken.
     private Entry[] _entries = new Entry[32];
     private int[] _slots = new int[64];
@@ -57,16 +59,26 @@ internal sealed class ValueTable
 
     public int OfString(string value)
     {
-        var json = new ArrayBufferWriter<byte>(value.Length + 16);
-        JsonString.Write(value, json);
-        return OfText(json.WrittenSpan);
+        _scratch.ResetWrittenCount();
+        JsonString.Write(value, _scratch);
+        return OfText(_scratch.WrittenSpan);
+    }
+
+    /// <summary>A string of ASCII characters that need no escape.</summary>
+    public int OfPlainString(ReadOnlySpan<byte> characters)
+    {
+        _scratch.ResetWrittenCount();
+        var json = _scratch.GetSpan(characters.Length + 2)[..(characters.Length + 2)];
+        json[0] = json[^1] = (byte)'"';
+        characters.CopyTo(json[1..]);
+        return OfText(json);
     }
 
     public int OfArray(ReadOnlySpan<int> elements)
     {
-        var json = new ArrayBufferWriter<byte>();
-        WriteArray(elements, json);
-        return OfText(json.WrittenSpan);
+        _scratch.ResetWrittenCount();
+        WriteArray(elements, _scratch);
+        return OfText(_scratch.WrittenSpan);
     }
 
     /// <summary>

@@ -8,8 +8,8 @@ internal sealed class Input(Stream stream, string? path, CancellationToken cance
 {
     public const int WindowSize = 64 << 10;
 
-    /// <summary>Room after <see cref="End"/>, so that a scanner may look a few bytes ahead without asking.</summary>
-    private const int Padding = 16;
+    /// <summary>Room for the 0 after <see cref="End"/>.</summary>
+    private const int Padding = 1;
 
     // Invariant: Buffer[Position..End] is unread, and Buffer[End] is 0, which stops every scanning loop.
     public byte[] Buffer = Cleared(buffer ?? NewBuffer());

@@ -1,4 +1,6 @@
 using System.Buffers.Binary;
+using System.Globalization;
+using System.Runtime.CompilerServices;
 using Serigraph.Formats.Io;
 using Serigraph.Histories;
 
@@ -67,8 +69,8 @@ internal static class BincodeReader
             if (success == 0)
                 continue;
             var name = UInt64At(bytes, 1);
-            var key = name <= long.MaxValue ? builder.Key(values.OfUnsigned(name)) : builder.Key($"{name}");
-            builder.Add(new Op(isWrite == 1 ? OpKind.Write : OpKind.Read, key, values.OfUnsigned(UInt64At(bytes, 9))));
+            var key = name <= long.MaxValue ? builder.Key(values.OfUnsigned(name)) : builder.Key(name.ToString(CultureInfo.InvariantCulture));
+            builder.Add(new Op((OpKind)isWrite, key, values.OfUnsigned(UInt64At(bytes, 9))));
         }
     }
 
@@ -78,6 +80,7 @@ internal static class BincodeReader
         return count <= int.MaxValue ? count : throw input.Fault(input.Offset - sizeof(ulong), $"a count of {count} {things} cannot be right");
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ReadOnlySpan<byte> Take(Input input, int count, string what)
     {
         if (!input.Has(count))

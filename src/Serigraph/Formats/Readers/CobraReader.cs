@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using Serigraph.Formats.Io;
 using Serigraph.Histories;
 
@@ -17,7 +18,7 @@ internal static class CobraReader
     public static void Reserve(HistoryBuilder builder, long bytes)
     {
         builder.Reserve(bytes / (2 * BoundaryBytes + WriteBytes), bytes / WriteBytes);
-        builder.Values.Reserve((int)Math.Min(bytes / 48, 1 << 17));
+        builder.Values.Reserve((int)Math.Min(bytes / 36, 1 << 17));
     }
 
     public static void ReadSession(Input input, HistoryBuilder builder, int name)
@@ -63,6 +64,7 @@ internal static class CobraReader
         throw input.Fault(place, "the file is cut off: this transaction has no commit record");
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ReadOnlySpan<byte> Take(Input input, int count)
     {
         if (!input.Has(count))

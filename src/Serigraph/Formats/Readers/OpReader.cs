@@ -8,7 +8,7 @@ namespace Serigraph.Formats.Readers;
 /// Reads lists of operations such as [["r","x",1]] and [[:append :x 1]]. A wrong shape is returned and not thrown, because in Jepsen
 /// a later field may show that the list was not meant as a transaction.
 /// </summary>
-internal sealed class OpReader(Scanner scanner, HistoryBuilder builder, bool isJepsen)
+internal sealed partial class OpReader(Scanner scanner, HistoryBuilder builder, bool isJepsen)
 {
     private readonly List<int> _elements = [];
 
@@ -29,7 +29,7 @@ internal sealed class OpReader(Scanner scanner, HistoryBuilder builder, bool isJ
         ops.Clear();
         if (scanner.Token != Token.List)
             return scanner.Expected($"a list of operations such as [{Example}]");
-        while (scanner.NextElement())
+        for (ReadPlainOps(ops); scanner.NextElement(); ReadPlainOps(ops))
         {
             if (ReadOp(out var op) is { } fault)
                 return fault;

@@ -12,13 +12,11 @@ internal sealed partial class Scanner
     public bool IsPlainString { get; private set; }
 
     /// <summary>What the current string, keyword or symbol spells, without its quotes or colon; otherwise empty.</summary>
-    public ReadOnlySpan<byte> Word => Token switch
+    public ReadOnlySpan<byte> Word
     {
-        Token.String => IsPlainString ? Text[1..^1] : Unescaped(),
-        Token.Keyword => Text[1..],
-        Token.Symbol => Text,
-        _ => default,
-    };
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Token == Token.Keyword ? Text[1..] : Token == Token.String && IsPlainString ? Text[1..^1] : RareWord();
+    }
 
     /// <summary>Whether a word is this name, in any letter case.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -27,7 +25,47 @@ internal sealed partial class Scanner
 
     public bool Is(ReadOnlySpan<byte> name) => Spells(Word, name);
 
-    private byte[] Unescaped() => JsonString.TryParse(Text, out var text) ? Encoding.UTF8.GetBytes(text.Trim()) : [];
+    private ReadOnlySpan<byte> RareWord() =>
+        Token == Token.Symbol ? Text
+        : Token == Token.String && JsonString.TryParse(Text, out var text) ? Encoding.UTF8.GetBytes(text.Trim())
+        : default;
+
+    /// <summary>A shortcut for most tokens of an EDN map: a keyword of small letters, or a small integer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryScanCommonAtom()
+    {
+        if (!_isEdn)
+            return false;
+        var buffer = _input.Buffer;
+        var start = _input.Position;
+        while (buffer[start] is (byte)' ' or (byte)',')
+            start++;
+        var (token, end) = (Token.Keyword, start);
+        if (buffer[start] == ':')
+        {
+            do
+                end++;
+            while (char.IsAsciiLetterLower((char)buffer[end]));
+            if (end == start + 1)
+                return false;
+        }
+        else
+        {
+            long integer = 0;
+            for (uint digit; (digit = (uint)(buffer[end] - '0')) <= 9; end++)
+                integer = integer * 10 + digit;
+            if ((uint)(end - start - 1) >= 18 || (buffer[start] == '0' && end > start + 1))
+                return false;
+            (token, Integer) = (Token.Integer, integer);
+        }
+        if (buffer[end] is not ((byte)' ' or (byte)',' or (byte)'}' or (byte)']'))
+            return false;
+        _input.Position = start;
+        Mark = Here;
+        Take(end - start);
+        Value(token);
+        return true;
+    }
 
     private Token ScanString()
     {

@@ -76,7 +76,9 @@ internal sealed partial class Scanner(Input input, Dialect dialect)
     /// <summary>The current token, for a message.</summary>
     public string Found => Token == Token.End ? "the end of the file" : $"'{HistoryFormatException.Shorten(Encoding.UTF8.GetString(Text))}'";
 
-    public Token Next()
+    public Token Next() => TryScanCommonAtom() ? Token : ScanAny();
+
+    private Token ScanAny()
     {
         while (true)
         {
@@ -138,13 +140,30 @@ internal sealed partial class Scanner(Input input, Dialect dialect)
             Next();
     }
 
+    /// <summary>The buffered bytes after the current token, ending in a 0, for a reader that has a faster way through some elements.</summary>
+    public ReadOnlySpan<byte> Ahead => _input.Buffer.AsSpan(_input.Position, _input.End + 1 - _input.Position);
+
+    /// <summary>Whether the open collection has had an element, so that JSON wants a comma before the next.</summary>
+    public bool HasElements => _open.Count > 0;
+
+    /// <summary>Moves past whole elements of <see cref="Ahead"/>, which are well formed, ASCII and on this line.</summary>
+    public void Pass(int length, int elements)
+    {
+        _input.Position += length;
+        _open.Count += elements;
+    }
+
     public HistoryFormatException Fault(string cause) => Fault(Mark, cause);
 
     public HistoryFormatException Fault(Mark mark, string cause) => HistoryFormatException.AtLine(_input.Path, mark.Line, mark.Column, cause);
 
     public HistoryFormatException Expected(string what) => Fault($"expected {what}, found {Found}");
 
-    private Mark Here => new(_line, _input.Offset - _lineStart + 1);
+    private Mark Here
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(_line, _input.Offset - _lineStart + 1);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Token Value(Token token)

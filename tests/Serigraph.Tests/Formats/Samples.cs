@@ -1,0 +1,127 @@
+using System.Buffers.Binary;
+using static Serigraph.Tests.Formats.Loading;
+
+namespace Serigraph.Tests.Formats;
+
+/// <summary>A small history in each format, using as much of the format as fits.</summary>
+internal static class Samples
+{
+    public const string Native = """
+        {'serigraph':1,'initial':{'x':0,'log':[1]},'default':'none'}
+        {'id':'t1','session':1,'status':'committed','start':100,'end':180.5,'ops':[['r','x',0],['w','x',{'b':[1.50,'\u00e9'],'a':true}]]}
+        {'session':'b','note':{'any':[null]},'ops':[['append','log',7],['r','log',[1,7]],['w',-5,12345678901234567890123]]}
+        {'session':'b','status':'unknown','start':200,'ops':[['w', 12, 'é'], ['r', 'y', null]]}
+
+        """;
+
+    public const string Edn = """
+        ; a comment
+        {:type :invoke, :f :txn, :value [[:append :x 1] [:r 2 nil]], :process 0, :time 5, :index 0}
+        #jepsen.history.Op{:type :info, :f :start, :value {'n1' #{'n2' \] 1/2}, #_ :gone :at #inst '2020'}, :process :nemesis}
+        {:type :invoke, :f :txn, :value [[:w [1 :a] sym] [:w 2 'é']], :process 1}
+        {:type :ok, :f :txn, :value [[:append :x 1] [:r 2 nil] [:r :x [1]]], :process 0, :index 3}
+        {:type :info, :f :txn, :value nil, :process 1, :error [:timeout (1 2) 'a \' b']}
+
+        """;
+
+    public const string JepsenJson = """
+        [{'type':'invoke','f':'txn','value':[['w','x',2]],'process':0,'index':1},
+        {'type':'info','f':'kill','value':['n1'],'process':'nemesis'},
+        {'type':'ok','f':'txn','value':[['w','x',2]],'process':0,'index':2}]
+
+        """;
+
+    public const string DbcopJson = """
+        {'params':{'id':0},'data':[
+        [{'events':[{'Write':{'variable':0,'version':1}},['r',1,0]],'committed':true}],
+        [{'events':[{'Read':{'variable':0,'version':null}},['w',2,0],['r',2,0]],'committed':false}]]}
+
+        """;
+
+    public const string Hist = """
+        // two sessions
+        [x:=1 y==0] [z==?]!
+        ---
+        [x==1 z:=0][z==0] // done
+
+        """;
+
+    public const string Text = """
+        w(1,0,0,0)
+        w(2,0,0,0)
+        w(1,5,1,1)
+        r(1,5,2,2)
+        w(2,9,0,-1)
+        r(2,0,1,1)
+
+        """;
+
+    public const string Awdit = """
+        w 0 1
+        w 1 1
+        -----
+        r 0 1
+        =====
+        r 1 0
+
+        """;
+
+    public const string Viper = """
+        {'value': [['w', 1, -9182399991137828647, true], ['w', 2, 3, false]]}
+        {'value': [['r', 1, -9182399991137828647, true], ['r', 2, 77, false]]}
+
+        """;
+
+    public static TheoryData<string> TextFormats => ["native", "jepsen-edn", "jepsen-json", "dbcop-json", "dbcop-hist", "text", "awdit"];
+
+    public static TheoryData<string> AllFormats => [.. Serigraph.Formats.FormatNames.All];
+
+    public static byte[] Of(string format) => format switch
+    {
+        "native" => Bytes(Json(Native)),
+        "jepsen-edn" => Bytes(Json(Edn)),
+        "jepsen-json" => Bytes(Json(JepsenJson)),
+        "dbcop-json" => Bytes(Json(DbcopJson)),
+        "dbcop-hist" => Bytes(Hist),
+        "text" => Bytes(Text),
+        "awdit" => Bytes(Awdit),
+        "viper" => Bytes(Json(Viper)),
+        "bincode" => Bincode(),
+        _ => Cobra(('S', [7]), ('W', [100, -1, 5]), ('R', [0xbebeebee, 0xbebeebee, 2, 99]), ('C', [7]), ('S', [8]), ('R', [7, 100, -1, 5]), ('C', [8])),
+    };
+
+    public static byte[] Bincode(ulong id = 0)
+    {
+        var bytes = new MemoryStream();
+        using var writer = new BinaryWriter(bytes);
+        Numbers(id, 2, 5, 1, 2, 2);
+        writer.Write("db"u8);
+        Numbers(0, 0, 2);
+        Numbers(2, 3);
+        Event(true, 1, 5, true);
+        Event(true, 2, 6, false);
+        Event(false, ulong.MaxValue, ulong.MaxValue, true);
+        writer.Write(true);
+        Numbers(1);
+        Event(true, 1, 7, true);
+        writer.Write(false);
+        Numbers(1, 0);
+        writer.Write(true);
+        return bytes.ToArray();
+
+        void Numbers(params ulong[] numbers) => Array.ForEach(numbers, writer.Write);
+
+        void Event(bool isWrite, ulong key, ulong value, bool success)
+        {
+            writer.Write(isWrite);
+            Numbers(key, value);
+            writer.Write(success);
+        }
+    }
+
+    public static byte[] Cobra(params (char Tag, long[] Fields)[] records) =>
+    [
+        .. records.SelectMany(record =>
+            record.Fields.SelectMany(field => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(field))).Prepend((byte)record.Tag)),
+    ];
+}
