@@ -43,5 +43,9 @@ internal static class Program
         }
     }
 
-    private static int Main(string[] args) => Run(args, Console.Out, Console.Error);
+    private static int Main(string[] args)
+    {
+        HugePages.Request();
+        return Run(args, Console.Out, Console.Error);
+    }
 }
