@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Serigraph.Cli.Checking;
 using Serigraph.Formats;
 
 namespace Serigraph.Cli.Commands;
@@ -22,41 +23,40 @@ internal static class ConvertCommand
         input.AddTo(command);
         command.SetAction(given =>
         {
-            if (Convert(given.GetRequiredValue(from), given.GetRequiredValue(to), input.From(given)) is not { } fault)
-                return 0;
-            given.InvocationConfiguration.Error.WriteLine($"serigraph: {fault.Message}");
-            return 2;
+            var (streams, target) = (Streams.Of(given), given.GetRequiredValue(to));
+            using var interruption = new Interruption();
+            try
+            {
+                var history = InputOptions.Load(given.GetRequiredValue(from), input.From(given), interruption.Token);
+                return Write(history, target, streams, interruption.Token);
+            }
+            catch (HistoryFormatException fault)
+            {
+                return streams.Fail(fault.Message);
+            }
+            catch (OperationCanceledException)
+            {
+                return streams.Fail($"{target}: interrupted before it was written");
+            }
         });
         return command;
     }
 
-    private static HistoryFormatException? Convert(string from, string to, LoadOptions options)
+    private static int Write(History history, string path, Streams streams, CancellationToken cancellation)
     {
+        if (path == "")
+            return streams.Fail("the output path is empty");
         try
         {
-            var history = InputOptions.Load(from, options, CancellationToken.None);
-            if (to == "-")
-            {
-                using var output = Console.OpenStandardOutput();
-                history.Save(output);
-                return null;
-            }
-            if (to == "")
-                return new HistoryFormatException(null, "the output path is empty");
-
             // Converting drops whatever else the original holds, such as Jepsen's errors and nemesis.
-            if (from != "-" && AtomicFile.AreSame(history.Source.Path!, to))
-                return new HistoryFormatException(to, "this is the history being read; write to another file");
-            history.Save(to);
-            return null;
-        }
-        catch (HistoryFormatException fault)
-        {
-            return fault;
+            if (path != "-" && AtomicFile.AreSame(history.Source.Path!, path))
+                return streams.Fail($"{path}: this is the history being read; write to another file");
+            AtomicFile.Write(path == "-" ? AtomicFile.StandardOutput : path, stream => new NativeWriter(history, stream, cancellation).Write());
+            return 0;
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            return new HistoryFormatException(to, $"cannot be written: {e.Message}", e);
+            return streams.Fail($"{path}: cannot be written: {e.Message}");
         }
     }
 }

@@ -3,9 +3,18 @@ namespace Serigraph.Formats;
 /// <summary>Writes a file whole or not at all: under another name beside it, then renamed.</summary>
 internal static class AtomicFile
 {
+    /// <summary>Stands for standard output on every system.</summary>
+    public const string StandardOutput = "/dev/stdout";
+
     /// <summary>A link's target is written, and an old file's permissions are kept. Devices and pipes are written in place.</summary>
     public static void Write(string path, Action<Stream> write)
     {
+        if (OpenStandardStream(path) is { } standard)
+        {
+            using (standard)
+                write(standard);
+            return;
+        }
         if (Directory.Exists(path))
             throw new IOException($"'{path}' is a folder.");
         var target = Resolve(path);
@@ -38,22 +47,23 @@ internal static class AtomicFile
     private static FileInfo Resolve(string path)
     {
         var file = new FileInfo(path);
-        return file.LinkTarget is null || NamesDescriptor(file) ? file : new FileInfo(File.ResolveLinkTarget(file.FullName, true)!.FullName);
+        return file.LinkTarget is null || IsDevice(file) ? file : new FileInfo(File.ResolveLinkTarget(file.FullName, true)!.FullName);
     }
 
-    private static bool NamesDescriptor(FileInfo file) =>
-        file.FullName is "/dev/stdout" or "/dev/stderr" || file.DirectoryName is "/dev/fd" or "/proc/self/fd";
+    // These share their position with the rest of the process's output, which matters when that goes to a file.
+    private static Stream? OpenStandardStream(string path) => path switch
+    {
+        StandardOutput or "/dev/fd/1" => Console.OpenStandardOutput(),
+        "/dev/stderr" or "/dev/fd/2" => Console.OpenStandardError(),
+        _ => null,
+    };
+
+    private static bool IsDevice(FileInfo file) => file.DirectoryName is "/dev" or "/dev/fd" or "/proc/self/fd";
 
     private static bool TryWriteInPlace(FileInfo target, Action<Stream> write)
     {
-        // These streams share their position with the rest of the process's output, which matters when it goes to a file.
-        using var stream = target.FullName switch
-        {
-            "/dev/stdout" or "/dev/fd/1" or "/proc/self/fd/1" => Console.OpenStandardOutput(),
-            "/dev/stderr" or "/dev/fd/2" or "/proc/self/fd/2" => Console.OpenStandardError(),
-            _ => new FileStream(target.FullName, FileMode.Open, FileAccess.Write, FileShare.ReadWrite),
-        };
-        if (stream.CanSeek && !NamesDescriptor(target) && target.DirectoryName != "/dev")
+        using var stream = new FileStream(target.FullName, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        if (stream.CanSeek && !IsDevice(target))
             return false;
         if (stream.CanSeek)
             stream.Seek(0, SeekOrigin.End);

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Serigraph.Cli.Commands;
 using Serigraph.Formats;
+using Serigraph.Levels;
 using Serigraph.Tests.Support;
 using static Serigraph.Tests.Formats.Loading;
 
@@ -65,22 +66,26 @@ public sealed class ConvertTests : IDisposable
     [InlineData("formats")]
     [InlineData("jepsen")]
     [InlineData("litmus")]
-    [InlineData("recorded/postgres-dense")]
+    [InlineData("recorded/mariadb-same-value")]
     [InlineData("paper/blindw-1000")]
     [InlineData("paper/tpcc-10k")]
     [InlineData("anomalies/cobra/cock")]
     [InlineData("anomalies/polysi/galera")]
-    public void Corpus_histories_load_and_convert_to_themselves(string prefix)
+    public void Converted_corpus_histories_keep_their_content_and_verdicts(string prefix)
     {
-        var paths = File.ReadLines(Places.InCorpus("expected.tsv")).Select(row => row.Split('\t')[0]).Distinct();
-        var chosen = paths.Where(path => path.StartsWith(prefix, StringComparison.Ordinal)).ToList();
-        Assert.NotEmpty(chosen);
-        foreach (var path in chosen)
+        var rows = File.ReadLines(Places.InCorpus("expected.tsv")).Where(row => row.StartsWith(prefix, StringComparison.Ordinal)).ToList();
+        Assert.NotEmpty(rows);
+        foreach (var rowsOfPath in rows.Select(row => row.Split('\t')).GroupBy(row => row[0]))
         {
-            var history = History.Load(Places.InCorpus(path));
-            var reloaded = Load(Saved(history));
-            Assert.True(Saved(history).AsSpan().SequenceEqual(Saved(reloaded)), path);
-            Assert.Equal((history.HasTimes, history.IsList.Count(isList => isList)), (reloaded.HasTimes, reloaded.IsList.Count(isList => isList)));
+            var saved = Saved(History.Load(Places.InCorpus(rowsOfPath.Key)));
+            var converted = Load(saved);
+            Assert.True(saved.AsSpan().SequenceEqual(Saved(converted)), rowsOfPath.Key);
+            foreach (var row in rowsOfPath)
+            {
+                var level = LevelRules.All.Single(rules => rules.Name == row[1]).Level;
+                var result = Checker.Check(converted, level, new CheckOptions { SessionOrder = row[2] == "yes" });
+                Assert.True(result.Verdict == Enum.Parse<Verdict>(row[3], ignoreCase: true), $"{string.Join(' ', row)}: {result.Verdict}");
+            }
         }
     }
 

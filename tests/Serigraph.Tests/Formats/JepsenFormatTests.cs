@@ -52,7 +52,7 @@ public class JepsenFormatTests
     [InlineData("[[:w 0 1 #t {:a [2]}] 3]")]
     [InlineData("#t [:isolated {'n1' #{'n2'}}]")]
     [InlineData("[#t #u 1]")]
-    [InlineData("{:a 1}")]
+    [InlineData("{:a #'[a-z]+', :b #object[java.lang.Object 0x1f 'o'], :c #:ns{:d ##NaN}}")]
     [InlineData("'multi\nline'")]
     public void The_nemesis_may_carry_any_value_before_its_process(string value) => Assert.Equal(
         "{'serigraph':1}\n{'id':1,'session':0,'ops':[['w',0,1]]}",

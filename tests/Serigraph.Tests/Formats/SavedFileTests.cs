@@ -34,7 +34,7 @@ public class SavedFileTests
     [Fact]
     public void Blank_lines_and_letter_case_change_nothing_but_line_numbers() => Assert.Equal(
         "{'serigraph':1}\n{'id':3,'session':1,'status':'aborted','ops':[['w','X',1],['r','x',1],['append',2,1]]}",
-        Shown("\n\r\n{ 'Session': 1, 'Status': 'ABORTED', 'Ops': [ ['W','X',1], ['Read','x',1], ['Append',2,1] ] }"));
+        Shown("\n\r\n{ 'Session': 1, ' Status': 'ABORTED ', 'Ops': [ ['W','X',1], ['Read','x',1], ['Append',2,1] ] }"));
 
     [Fact]
     public void Text_in_a_legacy_code_page_is_refused() =>

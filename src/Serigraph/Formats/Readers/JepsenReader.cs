@@ -115,7 +115,7 @@ internal sealed class JepsenReader
 
     private HistoryFormatException? ReadType(Entry entry)
     {
-        var word = _scanner.Word.Trim((byte)' ');
+        var word = _scanner.Word;
         entry.Outcome = Scanner.Spells(word, "ok"u8) ? Outcome.Committed
             : Scanner.Spells(word, "fail"u8) ? Outcome.Aborted
             : Scanner.Spells(word, "info"u8) ? Outcome.Unknown

@@ -108,7 +108,7 @@ internal sealed class NativeReader
 
     private Outcome ReadStatus()
     {
-        var word = _scanner.Word.Trim((byte)' ');
+        var word = _scanner.Word;
         return Scanner.Spells(word, "committed"u8) ? Outcome.Committed
             : Scanner.Spells(word, "aborted"u8) ? Outcome.Aborted
             : Scanner.Spells(word, "unknown"u8) ? Outcome.Unknown

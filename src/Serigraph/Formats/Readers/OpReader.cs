@@ -14,14 +14,11 @@ internal sealed partial class OpReader(Scanner scanner, HistoryBuilder builder, 
 
     public ValueReader Values { get; } = new(scanner, builder.Values);
 
-    private static OpKind? KindOf(ReadOnlySpan<byte> word)
-    {
-        word = word.Trim((byte)' ');
-        return Scanner.Spells(word, "r"u8) || Scanner.Spells(word, "read"u8) ? OpKind.Read
-            : Scanner.Spells(word, "w"u8) || Scanner.Spells(word, "write"u8) ? OpKind.Write
-            : Scanner.Spells(word, "append"u8) ? OpKind.Append
-            : null;
-    }
+    private static OpKind? KindOf(ReadOnlySpan<byte> word) =>
+        Scanner.Spells(word, "r"u8) || Scanner.Spells(word, "read"u8) ? OpKind.Read
+        : Scanner.Spells(word, "w"u8) || Scanner.Spells(word, "write"u8) ? OpKind.Write
+        : Scanner.Spells(word, "append"u8) ? OpKind.Append
+        : null;
 
     /// <summary>Reads the list that the current token opens, in place of what <paramref name="ops"/> holds.</summary>
     public HistoryFormatException? ReadOps(List<Op> ops)

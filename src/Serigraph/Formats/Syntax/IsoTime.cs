@@ -13,7 +13,6 @@ internal static class IsoTime
     public static bool TryParse(ReadOnlySpan<byte> text, out ExactNumber instant, out bool hasZone)
     {
         (instant, hasZone) = (default, false);
-        text = text.Trim((byte)' ');
         var (year, month, day) = (Digits(ref text, 4), Digits(ref text, 2, "-"u8), Digits(ref text, 2, "-"u8));
         if (year < 1 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month))
             return false;

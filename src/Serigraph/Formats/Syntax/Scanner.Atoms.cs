@@ -11,11 +11,11 @@ internal sealed partial class Scanner
     /// <summary>Whether the current string is ASCII with no escape, so that its <see cref="Text"/> is canonical JSON.</summary>
     public bool IsPlainString { get; private set; }
 
-    /// <summary>What the current string, keyword or symbol spells, without its quotes or colon; otherwise empty.</summary>
+    /// <summary>What the current string, keyword or symbol spells, without quotes, colon or outer spaces; otherwise empty.</summary>
     public ReadOnlySpan<byte> Word
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Token == Token.Keyword ? Text[1..] : Token == Token.String && IsPlainString ? Text[1..^1] : RareWord();
+        get => Token == Token.Keyword ? Text[1..] : Token == Token.String && IsPlainString ? Text[1..^1].Trim((byte)' ') : RareWord();
     }
 
     /// <summary>Whether a word is this name, in any letter case.</summary>
@@ -27,7 +27,7 @@ internal sealed partial class Scanner
 
     private ReadOnlySpan<byte> RareWord() =>
         Token == Token.Symbol ? Text
-        : Token == Token.String && JsonString.TryParse(Text, out var text) ? Encoding.UTF8.GetBytes(text.Trim())
+        : Token == Token.String && JsonString.TryParse(Text, out var text) ? Encoding.UTF8.GetBytes(text.Trim(' '))
         : default;
 
     /// <summary>A shortcut for most tokens of an EDN map: a keyword of small letters, or a small integer.</summary>
@@ -157,7 +157,10 @@ internal sealed partial class Scanner
         if (text.SequenceEqual("false"u8))
             return Token.False;
         Token = Token.Symbol;
-        return !_isEdn || text is [(byte)':' or (byte)'#'] ? throw Expected("a value")
+
+        // A lone # before a string is one of Clojure's regular expressions, which turn up in errors.
+        return _isEdn && text is [(byte)'#'] && _input.Buffer[_input.Position] == '"' ? Token.Tag
+            : !_isEdn || text is [(byte)':' or (byte)'#'] ? throw Expected("a value")
             : text is [(byte)'#', not ((byte)'#' or (byte)'\''), ..] ? Token.Tag
             : Token.Symbol;
     }
