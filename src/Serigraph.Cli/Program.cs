@@ -19,6 +19,7 @@ internal static class Program
     {
         var root = new RootCommand(Description)
         {
+            RunCommand.Create(),
             CheckCommand.Create(),
             VerifyCommand.Create(),
             ConvertCommand.Create(),

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using Serigraph.Cli.Checking;
+using Serigraph.Formats;
 using Serigraph.Workloads.Mixes;
 using Serigraph.Workloads.Simulation;
 
@@ -17,22 +19,29 @@ internal static class GenerateCommand
     public static Command Create()
     {
         var path = new Argument<string>("OUT") { Description = "The file to write: dbcop bincode if it ends in .bincode, else JSON Lines." };
-        var store = ShapeOptions.Choice("--store", "The isolation that the store gives [default: serializable].", ["serializable", "snapshot"]);
-        var anomaly = ShapeOptions.Choice("--anomaly", "Plant one anomaly halfway through.", PlantedAnomaly.All.Select(each => each.Name));
+        var store = Flags.Choice("--store", "The isolation that the store gives", ["serializable", "snapshot"], "serializable");
+        var anomaly = Flags.Choice("--anomaly", "Plant one anomaly halfway through", PlantedAnomaly.All.Select(each => each.Name));
         var noTimes = new Option<bool>("--no-times") { Description = "Leave out start and end times. Bincode never has them." };
         var command = new Command("generate", Description) { path, store, anomaly, noTimes };
-        var shapeOptions = new ShapeOptions(command, Shape.Presets);
+        var shapeOptions = new ShapeOptions(command, Shape.Presets.Where(preset => preset.Application is null));
         command.SetAction(given =>
         {
             var shape = shapeOptions.Read(given);
             var snapshots = given.GetValue(store) == "snapshot";
             var planted = PlantedAnomaly.All.FirstOrDefault(each => each.Name == given.GetValue(anomaly));
-            var fault = FindFault(shape, snapshots, planted)
-                ?? Write(given.GetRequiredValue(path), shape, new Simulator(shape, snapshots, planted), !given.GetValue(noTimes));
-            if (fault is null)
+            var (streams, file) = (Streams.Of(given), given.GetRequiredValue(path));
+            if ((file.Length == 0 ? "the output path is empty" : FindFault(shape, snapshots, planted)) is { } fault)
+                return streams.Fail(fault);
+            using var interruption = new Interruption();
+            try
+            {
+                Write(file, shape, new Simulator(shape, snapshots, planted), !given.GetValue(noTimes), interruption.Token);
                 return 0;
-            given.InvocationConfiguration.Error.WriteLine($"serigraph: {fault}");
-            return 2;
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException or OperationCanceledException)
+            {
+                return streams.Fail($"{file} was not written: {error.Message}");
+            }
         });
         return command;
     }
@@ -45,17 +54,12 @@ internal static class GenerateCommand
         _ => null,
     };
 
-    private static string? Write(string path, Shape shape, Simulator simulator, bool withTimes)
-    {
-        try
+    private static void Write(string path, Shape shape, Simulator simulator, bool withTimes, CancellationToken cancellation) =>
+        AtomicFile.Write(path, file =>
         {
-            using var file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 1 << 16);
-            simulator.Run(path.EndsWith(".bincode", StringComparison.OrdinalIgnoreCase) ? new BincodeSink(file, shape) : new NativeSink(file, withTimes));
-            return null;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            return $"{path}: {error.Message}";
-        }
-    }
+            var buffered = new BufferedStream(file, bufferSize: 1 << 16);
+            var isBincode = path.EndsWith(".bincode", StringComparison.OrdinalIgnoreCase);
+            simulator.Run(isBincode ? new BincodeSink(buffered, shape) : new NativeSink(buffered, withTimes), cancellation);
+            buffered.Flush();
+        });
 }

@@ -4,27 +4,47 @@ namespace Serigraph.Workloads.Mixes;
 internal record struct Step(bool IsWrite, int Key, long Value);
 
 /// <summary>Random reads and writes of the keys from 0 up, which all start at 0.</summary>
-internal sealed class Parametric(Shape shape)
+internal sealed class Parametric : Workload
 {
-    private readonly Zipf _keys = new(shape.Keys, shape.KeySkew);
-    private readonly Zipf _values = new(shape.Values, shape.ValueSkew);
+    private readonly Shape _shape;
+    private readonly Zipf _keys;
+    private readonly Zipf _values;
+    private readonly Table _rows;
 
-    /// <summary>Fills in one transaction, and counts the session's writes of values that must not repeat.</summary>
-    public void Plan(Span<Step> steps, ref Dice dice, int session, ref long uniqueWrites)
+    public Parametric(Shape shape)
     {
-        var readOnly = shape.Blind && dice.Percent(shape.ReadPercent);
+        _shape = shape;
+        _keys = new(shape.Keys, shape.KeySkew);
+        _values = new(shape.Values, shape.ValueSkew);
+        _rows = Loaded(name: null, shape.Keys, _ => 0);
+    }
+
+    public override void Run(ITransaction transaction, Dice dice)
+    {
+        Span<Step> steps = stackalloc Step[_shape.Operations];
+        Plan(steps, ref dice, transaction.Serials);
+        foreach (var step in steps)
+        {
+            if (step.IsWrite)
+                transaction.Write(_rows[step.Key], step.Value);
+            else
+                transaction.Read(_rows[step.Key]);
+        }
+    }
+
+    public void Plan(Span<Step> steps, ref Dice dice, Serials serials)
+    {
+        var readOnly = _shape.Blind && dice.Percent(_shape.ReadPercent);
         foreach (ref var step in steps)
         {
             var key = _keys.Draw(ref dice);
-            if (shape.Blind ? readOnly : dice.Percent(shape.ReadPercent))
+            if (_shape.Blind ? readOnly : dice.Percent(_shape.ReadPercent))
                 step = new(IsWrite: false, key, 0);
-            else if (Repeats(key))
-                step = new(IsWrite: true, key, 1 + _values.Draw(ref dice));
             else
-                step = new(IsWrite: true, key, 1L + shape.Values + uniqueWrites++ * shape.Sessions + session);
+                step = new(IsWrite: true, key, 1 + (Repeats(key) ? _values.Draw(ref dice) : _shape.Values + serials.Next()));
         }
     }
 
     // Spread evenly over the ranks, so that hot keys have the same share of repeats as cold ones.
-    private bool Repeats(int key) => (long)key * shape.RepeatPercent % 100 < shape.RepeatPercent;
+    private bool Repeats(int key) => (long)key * _shape.RepeatPercent % 100 < _shape.RepeatPercent;
 }

@@ -3,19 +3,27 @@ namespace Serigraph.Workloads.Mixes;
 /// <summary>A workload's parameters. The defaults are those of "Fast Verification of Strong Database Isolation".</summary>
 internal sealed record Shape
 {
+    private static readonly Shape TenThousand = new() { Sessions = 25, Transactions = 400, Operations = 8 };
+
     /// <summary>Every workload, the default first.</summary>
     public static IReadOnlyList<Shape> Presets { get; } =
     [
         new(),
-        new() { Name = "rh", Sessions = 25, Transactions = 400, Operations = 8, ReadPercent = 95 },
-        new() { Name = "bl", Sessions = 25, Transactions = 400, Operations = 8 },
-        new() { Name = "wh", Sessions = 25, Transactions = 400, Operations = 8, ReadPercent = 30 },
-        new() { Name = "hd", Sessions = 25, Transactions = 400, Operations = 8, ValueSkew = 1.5 },
-        new() { Name = "blindw", Sessions = 25, Transactions = 400, Operations = 8, Keys = 10_000, RepeatPercent = 0, Blind = true },
-        new() { Name = "same-value", Sessions = 6, Transactions = 200, Operations = 6, Keys = 6, RepeatPercent = 100, Values = 2, ValueSkew = 0 },
+        TenThousand with { Name = "rh", ReadPercent = 95 },
+        TenThousand with { Name = "bl" },
+        TenThousand with { Name = "wh", ReadPercent = 30 },
+        TenThousand with { Name = "hd", ValueSkew = 1.5 },
+        TenThousand with { Name = "blindw", Keys = 10_000, RepeatPercent = 0, Blind = true },
+        new() { Name = "same-value", Sessions = 6, Transactions = 200, Operations = 6, Keys = 6, RepeatPercent = 100, Values = 2 },
+        TenThousand with { Name = "tpcc", Keys = 100_000, Application = shape => new Tpcc(shape) },
+        TenThousand with { Name = "rubis", Keys = 200_000, Application = shape => new Rubis(shape) },
+        TenThousand with { Name = "twitter", Keys = 10_000, KeySkew = 0.99, Application = shape => new Twitter(shape) },
     ];
 
     public string Name { get; init; } = "parametric";
+
+    /// <summary>Makes the application, whose own logic decides the operations and values. Null for the parametric workloads.</summary>
+    public Func<Shape, Workload>? Application { get; init; }
 
     public int Sessions { get; init; } = 20;
 

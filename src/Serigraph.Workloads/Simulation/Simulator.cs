@@ -25,10 +25,10 @@ internal sealed class Simulator(Shape shape, bool snapshots, PlantedAnomaly? ano
     {
         public readonly int Index = index;
         public readonly Step[] Steps = new Step[shape.Operations];
+        public readonly Serials Serials = new(index, shape.Sessions);
         public Dice Dice = new(shape.Seed, index);
         public Phase Phase;
         public long Start;
-        public long UniqueWrites;
         public int Remaining = shape.Transactions;
     }
 
@@ -69,7 +69,7 @@ internal sealed class Simulator(Shape shape, bool snapshots, PlantedAnomaly? ano
 
     private void Commit(Session session, long now)
     {
-        _workload.Plan(session.Steps, ref session.Dice, session.Index, ref session.UniqueWrites);
+        _workload.Plan(session.Steps, ref session.Dice, session.Serials);
         var role = TakeRole(session.Index);
         for (var i = 0; i < role.Length; i++)
             session.Steps[i] = role[i] with { Key = shape.Keys + role[i].Key };

@@ -1,0 +1,45 @@
+using Serigraph.Histories;
+using Serigraph.Workloads.Running;
+
+namespace Serigraph.Cli.Running;
+
+/// <summary>Keeps one line of a terminal up to date while a round runs, and wipes it afterwards.</summary>
+internal sealed class RoundProgress : IDisposable
+{
+    public const string WipeLine = "\r\e[K";
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(200);
+
+    private readonly TextWriter _terminal;
+    private readonly Timer _timer;
+
+    public RoundProgress(TextWriter terminal, Round round, long transactions)
+    {
+        _terminal = terminal;
+        _timer = new(_ => terminal.Write(WipeLine + Line(round, transactions)), null, Interval, Interval);
+    }
+
+    /// <summary>The counts and the rate.</summary>
+    public static string Summary(Tally tally)
+    {
+        var unknown = tally[Outcome.Unknown] > 0 ? $", {tally[Outcome.Unknown]:N0} unknown" : "";
+        var rate = tally[Outcome.Committed] / Math.Max(tally.Clock.Elapsed.TotalSeconds, 1e-6);
+        return $"{tally[Outcome.Committed]:N0} committed, {tally[Outcome.Aborted]:N0} aborted{unknown}, {rate:N0} commits/s";
+    }
+
+    public void Dispose()
+    {
+        // This waits for a tick that is under way, which would otherwise write after the wipe.
+        _timer.DisposeAsync().AsTask().Wait();
+        _terminal.Write(WipeLine);
+    }
+
+    private static string Line(Round round, long transactions)
+    {
+        var tally = round.Tally;
+        if (tally.Finished == 0)
+            return tally.Clock.IsRunning ? Summary(tally) : "loading the table";
+        var elapsed = tally.Clock.Elapsed.TotalSeconds;
+        var left = Math.Min(elapsed * (transactions - tally.Finished) / tally.Finished, round.TimeLimit.TotalSeconds - elapsed);
+        return $"{Summary(tally)}, {Math.Ceiling(Math.Max(left, 0)):N0} s left";
+    }
+}

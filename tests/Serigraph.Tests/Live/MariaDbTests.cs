@@ -1,0 +1,114 @@
+using Serigraph.Histories;
+using Serigraph.Workloads.Drivers;
+using Serigraph.Workloads.Mixes;
+using Serigraph.Workloads.Running;
+
+namespace Serigraph.Tests.Live;
+
+public sealed class MariaDbTests(MariaDbServer server) : IClassFixture<MariaDbServer>
+{
+    private const string SnapshotsOff = "SET innodb_snapshot_isolation = OFF";
+    private const string SnapshotsOn = "SET innodb_snapshot_isolation = ON";
+
+    [Theory]
+    [MemberData(nameof(Recorded.Workloads), MemberType = typeof(Recorded))]
+    public void Every_workload_is_serializable(string workload)
+    {
+        Recorded.AssertSerializable(server.Url, workload);
+        server.AssertNoTableIsLeft();
+    }
+
+    [Fact]
+    public void A_write_of_the_value_that_is_already_there_is_not_seen_by_its_own_transaction()
+    {
+        var history = Schedule.SameValueWrite(server.Url, Isolation.RepeatableRead, SnapshotsOff);
+
+        Assert.Equal([(OpKind.Read, 0), (OpKind.Write, 7), (OpKind.Read, 0)], history.OpsOf(1).ToArray().Select(op => (op.Kind, op.Value)));
+        Assert.Equal(Verdict.Violated, history.At(Level.ReadCommitted));
+    }
+
+    [Fact]
+    public void With_snapshot_isolation_on_that_write_aborts_instead()
+    {
+        var history = Schedule.SameValueWrite(server.Url, Isolation.RepeatableRead, SnapshotsOn);
+
+        Assert.Equal([Outcome.Committed, Outcome.Aborted, Outcome.Committed], history.Transactions.Select(each => each.Outcome));
+        Assert.Equal(Verdict.Satisfied, history.At(Level.SnapshotIsolation));
+    }
+
+    [Fact]
+    public void With_snapshot_isolation_on_the_same_value_workload_always_sees_its_own_writes()
+    {
+        var history = Recorded.Round(server.Url, Recorded.Preset("same-value"), Isolation.RepeatableRead, SnapshotsOn);
+        Assert.Equal(Verdict.Satisfied, history.At(Level.ReadCommitted));
+    }
+
+    [Fact]
+    public void Without_repeated_values_repeatable_read_is_prefix_and_no_more()
+    {
+        var shape = new Shape { Sessions = 6, Operations = 6, Keys = 20, RepeatPercent = 0 };
+        var history = Recorded.Round(server.Url, shape, Isolation.RepeatableRead, SnapshotsOff);
+
+        Assert.Equal(Verdict.Satisfied, history.At(Level.Prefix));
+        Assert.Equal(Verdict.Violated, history.At(Level.SnapshotIsolation));
+    }
+
+    [Theory]
+    [InlineData(SnapshotsOff, Level.Prefix)]
+    [InlineData(SnapshotsOn, Level.SnapshotIsolation)]
+    public void The_promise_of_repeatable_read_follows_the_option(string setup, Level promise)
+    {
+        using var database = Database.At(server.Url);
+        using var connection = new Connection(database, [setup]);
+        Assert.Equal(promise, database.Promise(connection, Isolation.RepeatableRead));
+    }
+
+    [Fact]
+    public void The_same_value_workload_finds_the_bug_and_the_hunt_ends_there()
+    {
+        using var run = new RunProcess(
+            ["--db", server.UrlFor("owner", null), "--workload", "same-value", "--isolation", "repeatable-read", "--setup", SnapshotsOff,
+                "--rounds", "1000000", "--json"],
+            ("MYSQL_PWD", Server.Password));
+
+        Assert.Equal((1, "prefix", "violated"), (run.ExitCode, run["level"], run["verdict"]));
+        Assert.Equal(Assert.Single(run.FilesLeft), run["path"]);
+        Assert.Equal(Verdict.Violated, History.Load(run["path"]).At(Level.ReadCommitted));
+        server.AssertNoTableIsLeft();
+    }
+
+    [Fact]
+    public void A_wrong_password_or_a_missing_privilege_is_one_line()
+    {
+        server.Run($"GRANT CREATE, DROP, INSERT, SELECT ON tests.* TO guest@'%' IDENTIFIED BY '{Server.Password}'");
+        using var wrongPassword = new RunProcess(["--db", server.UrlFor("owner", Server.Password + "x")]);
+        using var guest = new RunProcess(["--db", server.UrlFor("guest", Server.Password), "--reads", "0"]);
+
+        wrongPassword.AssertFailsInOneLine("Access denied");
+        guest.AssertFailsInOneLine("UPDATE command denied");
+        server.AssertNoTableIsLeft();
+    }
+
+    [Fact]
+    public async Task Sessions_whose_connections_are_killed_reconnect_and_go_on()
+    {
+        using var database = Database.At(server.Url);
+        using var stop = new CancellationTokenSource();
+        using var recorder = new Recorder();
+        var shape = new Shape { Sessions = 4, Transactions = int.MaxValue, Operations = 2, Keys = 200 };
+        var round = new Round(new Target(database, Isolation.Serializable, []), shape) { Warn = Assert.Fail };
+        var running = Task.Factory.StartNew(() => round.Run(() => recorder, stop.Token), TaskCreationOptions.LongRunning);
+
+        for (var kills = 0; kills < 10; kills++)
+        {
+            var before = round.Tally[Outcome.Committed];
+            Wait.Until(() => round.Tally[Outcome.Committed] > before + 50 || running.IsCompleted);
+            server.Run("KILL USER owner");
+        }
+        stop.Cancel();
+
+        await Assert.ThrowsAsync<OperationCanceledException>(() => running);
+        Assert.InRange(round.Tally[Outcome.Aborted] + round.Tally[Outcome.Unknown], 10, long.MaxValue);
+        Assert.Equal(Verdict.Satisfied, recorder.ToHistory().At(Level.Serializable));
+    }
+}

@@ -1,0 +1,64 @@
+using Serigraph.Workloads.Drivers;
+using Serigraph.Workloads.Mixes;
+using Serigraph.Workloads.Running;
+
+namespace Serigraph.Tests.Live;
+
+/// <summary>Two real clients, A and B, whose steps on the rows x and y are interleaved by a script.</summary>
+internal sealed class Schedule : Workload
+{
+    private readonly Table _rows;
+    private readonly Action<ITransaction> _steps;
+
+    private Schedule(Action<ITransaction> steps) => (_steps, _rows) = (steps, Loaded(name: null, rows: 2, _ => 0));
+
+    private delegate void Script(ITransaction a, Action<Action<ITransaction>> onceInB, Row x, Row y);
+
+    /// <summary>A reads x; B writes 7 and commits; A writes 7 too, and reads x again.</summary>
+    public static History SameValueWrite(string url, Isolation isolation, params string[] sql) => Play(url, isolation, sql, (a, inB, x, _) =>
+    {
+        a.Read(x);
+        inB(b => b.Write(x, 7));
+        a.Write(x, 7);
+        a.Read(x);
+    });
+
+    /// <summary>A reads x; B reads y, writes x and commits; A writes y.</summary>
+    public static History WriteSkew(string url, Isolation isolation) => Play(url, isolation, [], (a, inB, x, y) =>
+    {
+        a.Read(x);
+        inB(b => b.Write(x, b.Read(y) + 1));
+        a.Write(y, 1);
+    });
+
+    public override void Run(ITransaction transaction, Dice dice) => _steps(transaction);
+
+    private static History Play(string url, Isolation isolation, string[] setup, Script script)
+    {
+        using var database = Database.At(url);
+        var target = new Target(database, isolation, setup);
+        var table = new TestTable(target);
+        var rows = new Schedule(steps: null);
+        table.Load(rows, CancellationToken.None);
+        using var recorder = new Recorder();
+        recorder.SetDefault(0);
+        using (var a = new Client(target, table, new Serials(0, 2)))
+        using (var b = new Client(target, table, new Serials(1, 2)))
+        {
+            var bHasRun = false;
+            Run(a, transaction => script(transaction, OnceInB, rows._rows[0], rows._rows[1]));
+
+            void OnceInB(Action<ITransaction> steps)
+            {
+                if (!bHasRun)
+                    Run(b, steps);
+                bHasRun = true;
+            }
+        }
+        table.Drop();
+        return recorder.ToHistory();
+
+        void Run(Client client, Action<ITransaction> steps) =>
+            client.Run(new Schedule(steps), default, recorder.OpenSession(), new Tally(), CancellationToken.None);
+    }
+}
