@@ -20,17 +20,20 @@ internal sealed class CoreIndex
 {
     public const int Initial = -1;
 
+    private const int BytesPerOperation = 256;
+
     private readonly Dictionary<(int Transaction, int Key), List<int>> _writesBy = [];
     private readonly Dictionary<(int Key, int Value), List<OpRef>> _writesOf = [];
     private readonly List<int>?[] _writers;
 
-    public CoreIndex(History history)
+    public CoreIndex(History history, StepBudget budget)
     {
         History = history;
         _writers = new List<int>?[history.KeyCount];
         for (var transaction = 0; transaction < history.TransactionCount; transaction++)
         {
             var ops = history.OpsOf(transaction);
+            budget.Spend(BytesPerOperation * (ops.Length + 1L));
             for (var index = 0; index < ops.Length; index++)
             {
                 if (ops[index].IsWrite)

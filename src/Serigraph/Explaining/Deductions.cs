@@ -12,7 +12,7 @@ internal sealed class Deductions
 {
     private readonly CoreIndex _core;
     private readonly LevelRules _rules;
-    private readonly Effort _effort;
+    private readonly StepBudget _budget;
     private readonly OrderGraph _order;
     private readonly Sight _sight;
 
@@ -24,11 +24,11 @@ internal sealed class Deductions
     private int _edgesBeforeRound;
     private Func<Proof>? _contradiction;
 
-    public Deductions(CoreIndex core, List<ExternalRead> reads, LevelRules rules, bool sessionOrder, Effort effort)
+    public Deductions(CoreIndex core, List<ExternalRead> reads, LevelRules rules, bool sessionOrder, StepBudget budget)
     {
-        (_core, _rules, _effort) = (core, rules, effort);
-        _order = new(core.History, rules.Visibility == Visibility.Snapshot, sessionOrder, rules.RealTime, effort);
-        _sight = new(core.History, rules.Visibility, sessionOrder, _order, effort);
+        (_core, _rules, _budget) = (core, rules, budget);
+        _order = new(core.History, rules.Visibility == Visibility.Snapshot, sessionOrder, rules.RealTime, budget);
+        _sight = new(core.History, rules.Visibility, sessionOrder, _order, budget);
         _reads = [.. reads.Select(read => new Knowledge(read, read.Sources, []))];
         _tookEffect = new Fact?[core.History.TransactionCount];
         for (var index = 0; index < reads.Count; index++)
@@ -123,7 +123,7 @@ internal sealed class Deductions
                 var matters = _rules.OrderDecidesReads ? !Precedes(read.Reader, other) : _sight.Sees(read, other);
                 if (!matters || !Array.TrueForAll(written, source => CommitsFirst(source, other)))
                     continue;
-                _effort.Spend(16 * written.Length);
+                _budget.Spend(16 * written.Length);
                 var missed = new Fact(Rule.Missed, read.Reader, other, read.Key)
                 {
                     Read = read,
@@ -188,7 +188,7 @@ internal sealed class Deductions
         var (overwriter, overwritten) = (0, Array.Empty<int>());
         foreach (var writer in Writers(read.Key).Where(writer => writer != read.Reader && _sight.Sees(read, writer)))
         {
-            _effort.Spend(sources.Length);
+            _budget.Spend(sources.Length);
             var earlier = Array.FindAll(sources, source => source == Initial || CommitsFirst(source, writer));
             if (earlier.Length > overwritten.Length)
                 (overwriter, overwritten) = (writer, earlier);
@@ -256,7 +256,7 @@ internal sealed class Deductions
         for (var key = 0; key < _core.History.KeyCount; key++)
         {
             var writers = Writers(key).ToArray();
-            _effort.Spend((long)writers.Length * writers.Length);
+            _budget.Spend((long)writers.Length * writers.Length);
             for (var second = 1; second < writers.Length; second++)
             {
                 for (var first = 0; first < second; first++)
@@ -269,13 +269,13 @@ internal sealed class Deductions
 
     private void AddWriteOrder(Fact fact)
     {
-        _effort.Spend(64);
+        _budget.Spend(64);
         _order.Add(_order.Commit(fact.From), _rules.WritersExclude ? _order.Start(fact.To) : _order.Commit(fact.To), fact);
     }
 
     private IEnumerable<int> Writers(int key)
     {
-        _effort.Spend(8 * _core.WritersOf(key).Count);
+        _budget.Spend(8 * _core.WritersOf(key).Count);
         return _core.WritersOf(key).Where(writer => _core.OutcomeOf(writer) == Outcome.Committed || _tookEffect[writer] is not null);
     }
 

@@ -10,27 +10,34 @@ internal static class Explainer
         History core, LevelRules rules, bool sessionOrder, bool minimal,
         Func<History, LevelRules, bool, Verdict> check, CancellationToken cancellation)
     {
-        var (index, labels) = (new CoreIndex(core), new Labels(core));
-        var scan = new ReadScan(index, rules);
+        var labels = new Labels(core);
         var assumptions = new Assumptions(core, check, cancellation);
         var reliances = new List<Reliance>();
-        var (name, steps) = (Naming.Unexplained, new List<Step>());
-        if (scan.Fault is { } fault)
+        try
         {
-            (name, steps) = (Naming.Of(fault), [FaultWording.Tell(fault, index, labels)]);
+            var (name, steps) = Argue(new StepBudget(cancellation));
+            return new(core, minimal, name, rules, labels, steps, reliances);
         }
-        else
+        catch (OperationCanceledException)
         {
+            return new(core, minimal, Naming.Unexplained, rules, labels, [], reliances);
+        }
+
+        (AnomalyName, List<Step>) Argue(StepBudget budget)
+        {
+            var index = new CoreIndex(core, budget);
+            var scan = new ReadScan(index, rules, budget);
+            if (scan.Fault is null)
+                reliances.AddRange(assumptions.OfOrder(rules, sessionOrder));
+            reliances.AddRange(assumptions.OfInitialValue(rules, sessionOrder, scan.Fault, scan.Reads));
+            if (scan.Fault is { } fault)
+                return (Naming.Of(fault), [FaultWording.Tell(fault, index, labels)]);
+
             var needed = assumptions.Fewest(rules, sessionOrder);
-            if (Prover.Refute(index, scan.Reads, needed.Rules, needed.SessionOrder, cancellation) is { } proof)
-            {
-                var snapshotIsolation = LevelRules.Of(Level.SnapshotIsolation);
-                name = Naming.Of(proof, () => assumptions.VerdictAt(snapshotIsolation, needed.SessionOrder) != Verdict.Violated);
-                steps = Narrator.Tell(proof, index, needed.Rules, labels);
-            }
-            reliances.AddRange(assumptions.OfOrder(rules, sessionOrder));
+            if (Prover.Refute(index, scan.Reads, needed.Rules, needed.SessionOrder, budget) is not { } proof)
+                return (Naming.Unexplained, []);
+            var name = Naming.Of(proof, () => assumptions.VerdictAt(LevelRules.Of(Level.SnapshotIsolation), needed.SessionOrder));
+            return (name, Narrator.Tell(proof, index, needed.Rules, labels));
         }
-        reliances.AddRange(assumptions.OfInitialValue(rules, sessionOrder, scan.Fault, scan.Reads));
-        return new(core, minimal, name, rules, labels, steps, reliances);
     }
 }

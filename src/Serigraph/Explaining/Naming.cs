@@ -11,7 +11,11 @@ internal readonly record struct AnomalyName(string Term, string Plain);
 /// </summary>
 internal static class Naming
 {
+    private const string StaleRead = "stale read";
+    private const string FutureRead = "read from the future";
     private const string WriteSkew = "write skew";
+
+    private static readonly AnomalyName LostUpdate = new("lost-update", "lost update");
 
     private static readonly AnomalyName[] Classes =
     [
@@ -40,35 +44,34 @@ internal static class Naming
         _ => new("incompatible-order", "incompatible list orders"),
     };
 
-    /// <summary>Snapshot isolation allows write skew, so that name is given only if the caller confirms that it allows the core.</summary>
-    public static AnomalyName Of(Proof proof, Func<bool> snapshotIsolationAllows)
+    /// <summary>Snapshot isolation allows write skew, so a core that the checker finds to violate it does not get that name.</summary>
+    public static AnomalyName Of(Proof proof, Func<Verdict> atSnapshotIsolation)
     {
-        var names = Endings(proof).Select(NameEnding).Distinct().ToList();
-        var general = Array.Find(Classes, each => names.TrueForAll(name => name.Term == each.Term));
-        var name = names is [var only] && (only.Plain != WriteSkew || snapshotIsolationAllows()) ? only
-            : general.Term is not null ? general
-            : new("cycle", "cycle in every case");
+        var names = NamesOfCases(proof, []).Distinct().ToList();
+        var name = names is [var only] && (only.Plain != WriteSkew || atSnapshotIsolation() != Verdict.Violated) ? only
+            : names.DistinctBy(each => each.Term).Count() == 1 ? Array.Find(Classes, each => each.Term == names[0].Term)
+            : new("cycle", names.TrueForAll(each => each.Plain is StaleRead or FutureRead) ? "stale or future read" : "cycle in every case");
         var rules = proof.AllFacts.Select(fact => fact.Rule).ToHashSet();
-        var suffix = name.Term == "lost-update" ? "" : rules.Contains(Rule.Clock) ? "-realtime" : rules.Contains(Rule.Session) ? "-process" : "";
-        return name with { Term = name.Term + suffix };
+        var suffix = rules.Contains(Rule.Clock) ? "-realtime" : rules.Contains(Rule.Session) ? "-process" : "";
+        return name == LostUpdate ? name : name with { Term = name.Term + suffix };
     }
 
-    private static IEnumerable<Proof> Endings(Proof proof) =>
-        proof is CasesProof split ? split.Cases.SelectMany(each => Endings(each.Proof)) : [proof];
-
-    private static AnomalyName NameEnding(Proof ending)
+    /// <summary>A case also rests on the facts that left it as one of the cases.</summary>
+    private static IEnumerable<AnomalyName> NamesOfCases(Proof proof, Fact[] inherited) => proof switch
     {
-        if (IsLostUpdate(ending))
-            return new("lost-update", "lost update");
-        var cycles = ending.Facts.SelectMany(CyclesAvoidedBy).ToList();
-        if (ending is CycleProof)
-            cycles.Add([.. ending.Grounds.Select(EdgeOf)]);
+        CasesProof split => split.Cases.SelectMany(each => NamesOfCases(each.Proof, [.. inherited, .. split.Grounds])),
+        NoSourceProof => proof.Grounds.SelectMany(exclusion => exclusion.Rule == Rule.SourcesTooLate
+            ? exclusion.WriterChains.Select(chain => NameOf([.. inherited, .. chain.Facts], Closed(chain, WriteRead, exclusion.Key)))
+            : [NameOf([.. inherited, exclusion])]),
+        _ => [IsLostUpdate(proof) ? LostUpdate : NameOf([.. inherited, .. proof.Grounds], [[.. proof.Grounds.Select(EdgeOf)]])],
+    };
+
+    private static AnomalyName NameOf(Fact[] facts, params Edge[][] closed)
+    {
+        var cycles = CyclesBehind(facts).Concat(closed).ToList();
         var widest = cycles.Max(ClassOf);
         var shapes = cycles.Where(cycle => ClassOf(cycle) == widest).Select(ShapeOf).Distinct().ToList();
-        var plain = ending is NoSourceProof && ending.Grounds.DistinctBy(fact => fact.Rule).Count() > 1 ? "stale or future read"
-            : shapes is [{ } shape] ? shape
-            : Classes[widest].Plain;
-        return Classes[widest] with { Plain = plain };
+        return shapes is [{ } shape] ? Classes[widest] with { Plain = shape } : Classes[widest];
     }
 
     /// <summary>Two transactions read one version of a key, and both wrote the key.</summary>
@@ -81,13 +84,19 @@ internal static class Naming
             (other.From, other.To, other.Key, other.Writers[0]) == (one.To, one.From, one.Key, one.Writers[0])));
     }
 
-    private static IEnumerable<Edge[]> CyclesAvoidedBy(Fact fact)
+    /// <summary>The cycles that the opposites of these facts, and of their premises, would close.</summary>
+    private static IEnumerable<Edge[]> CyclesBehind(Fact[] facts)
     {
-        foreach (var chain in fact.WriterChains)
-            yield return [.. chain.Facts.Select(EdgeOf), new(fact.Rule == Rule.SourcesTooLate ? WriteRead : WriteWrite, fact.Key)];
-        if (fact.Link is { } link)
-            yield return [.. link.Facts.Select(EdgeOf), new(fact.Rule == Rule.NoOverlap ? WriteWrite : ReadWrite, fact.Key)];
+        foreach (var fact in Fact.WithPremises(facts))
+        {
+            foreach (var chain in fact.WriterChains)
+                yield return Closed(chain, fact.Rule == Rule.SourcesTooLate ? WriteRead : WriteWrite, fact.Key);
+            if (fact.Link is { } link)
+                yield return Closed(link, fact.Rule == Rule.NoOverlap ? WriteWrite : ReadWrite, fact.Key);
+        }
     }
+
+    private static Edge[] Closed(Chain chain, Dependency by, int key) => [.. chain.Facts.Select(EdgeOf), new(by, key)];
 
     /// <summary>An index into <see cref="Classes"/>.</summary>
     private static int ClassOf(Edge[] cycle) => cycle.Count(edge => edge.Kind == ReadWrite) switch
@@ -105,14 +114,14 @@ internal static class Naming
         var oneKey = cycle.Where(edge => edge.Key >= 0).DistinctBy(edge => edge.Key).Count() == 1;
         return kinds switch
         {
-            [WriteRead, Session or Clock] => "read from the future",
+            [WriteRead, Session or Clock] => FutureRead,
             [ReadWrite, WriteRead] => oneKey ? "non-monotonic read" : "fractured read",
-            [ReadWrite, WriteWrite] when oneKey => "lost update",
+            [ReadWrite, WriteWrite] when oneKey => LostUpdate.Plain,
             [ReadWrite, Session] => "session's own write not seen",
             [ReadWrite, WriteRead, Session] when oneKey => "non-monotonic read",
             [ReadWrite, WriteRead, ReadWrite, WriteRead] when !oneKey => "long fork",
             [ReadWrite, .. var rest] when rest.All(kind => kind is WriteRead or Session) => "causality violation",
-            [ReadWrite, .. var rest] when rest.All(kind => kind is WriteRead or Session or Clock) => "stale read",
+            [ReadWrite, .. var rest] when rest.All(kind => kind is WriteRead or Session or Clock) => StaleRead,
             _ when !oneKey && kinds.All(kind => kind == ReadWrite) => WriteSkew,
             _ => null,
         };

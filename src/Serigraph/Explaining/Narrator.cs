@@ -1,3 +1,5 @@
+using Serigraph.Levels;
+
 namespace Serigraph.Explaining;
 
 /// <summary>Lays a proof out as numbered steps: each fact once, before its first use, and cases that fail alike as one.</summary>
@@ -7,9 +9,9 @@ internal sealed class Narrator
     private readonly Dictionary<Fact, int> _numbers = [];
     private readonly Wording _wording;
 
-    private Narrator(CoreIndex core, Levels.LevelRules rules, Labels labels) => _wording = new(core, rules, labels, _numbers);
+    private Narrator(CoreIndex core, LevelRules rules, Labels labels) => _wording = new(core, rules, labels, _numbers);
 
-    public static List<Step> Tell(Proof proof, CoreIndex core, Levels.LevelRules rules, Labels labels)
+    public static List<Step> Tell(Proof proof, CoreIndex core, LevelRules rules, Labels labels)
     {
         var narrator = new Narrator(core, rules, labels);
         narrator.Tell(proof, depth: 0);
@@ -18,7 +20,7 @@ internal sealed class Narrator
 
     private void Tell(Proof proof, int depth)
     {
-        var groups = (proof as CasesProof)?.Cases.GroupBy(Signature).Select(alike => alike.ToArray()).ToList() ?? [];
+        var groups = (proof as CasesProof)?.Groups ?? [];
         // A fact that several cases share was drawn before the split, so it is told there.
         var shared = groups.SelectMany(alike => alike[0].Proof.AllFacts.Distinct()).CountBy(fact => fact)
             .Where(uses => uses.Value > 1 && !uses.Key.IsPlain).Select(uses => uses.Key);
@@ -42,17 +44,5 @@ internal sealed class Narrator
         if (fact is not null)
             _numbers[fact] = _steps.Count;
         return _steps[^1];
-    }
-
-    /// <summary>Equal for two cases if putting one's source in the place of the other's turns one proof into the other.</summary>
-    private static string Signature(Case @case)
-    {
-        var supposed = @case.Supposition;
-        if (supposed.Rule == Rule.SupposedOrder || supposed.From == CoreIndex.Initial)
-            return $"{supposed.From}";
-        string Who(int transaction) => transaction == supposed.From ? "*" : $"{transaction}";
-        string Of(Fact fact) =>
-            $"{(int)fact.Rule} {Who(fact.From)} {Who(fact.To)} {fact.Key} {fact.Read?.At} {string.Join(',', fact.Writers.Select(Who))}";
-        return string.Join(';', @case.Proof.AllFacts.Select(Of));
     }
 }

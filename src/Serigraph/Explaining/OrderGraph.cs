@@ -12,7 +12,7 @@ internal sealed class OrderGraph
     private const int LaneCost = 4;
     private const int StepsForShorterCycles = 200_000;
 
-    private readonly Effort _effort;
+    private readonly StepBudget _budget;
     private readonly int _split;
     private readonly int _events;
     private readonly int _words;
@@ -24,9 +24,9 @@ internal sealed class OrderGraph
     private readonly ulong[] _reach;
     private int _nodeOnCycle;
 
-    public OrderGraph(History core, bool split, bool sessionOrder, bool realTime, Effort effort)
+    public OrderGraph(History core, bool split, bool sessionOrder, bool realTime, StepBudget budget)
     {
-        _effort = effort;
+        _budget = budget;
         _split = split ? 1 : 0;
         _events = core.TransactionCount << _split;
         _words = (_events + 63) / 64;
@@ -46,7 +46,7 @@ internal sealed class OrderGraph
             AddLane(core, Rule.Clock, byStart, position => CountUpTo(starts, core.Transactions[byStart[position]].End));
         }
         // Charged by the byte, so that the bound on steps also bounds memory.
-        effort.Spend((long)_newestEdge.Count * _words * sizeof(ulong));
+        budget.Spend((long)_newestEdge.Count * _words * sizeof(ulong));
         _reach = new ulong[_newestEdge.Count * _words];
     }
 
@@ -71,7 +71,7 @@ internal sealed class OrderGraph
     /// <summary>Brings <see cref="Reaches"/> up to date, or returns false if there is a cycle.</summary>
     public bool Close()
     {
-        _effort.Spend((long)(_edges.Count + _newestEdge.Count) * (_words + 4));
+        _budget.Spend((long)(_edges.Count + _newestEdge.Count) * (_words + 4));
         Array.Clear(_reach);
         var entered = new bool[_newestEdge.Count];
         var finished = new bool[_newestEdge.Count];
@@ -116,8 +116,8 @@ internal sealed class OrderGraph
     public Fact[] ShortestCycle()
     {
         var best = Search(_nodeOnCycle, _nodeOnCycle, _edges.Count, int.MaxValue)!;
-        var stop = _effort.Spent + StepsForShorterCycles;
-        for (var node = 0; node < _events && _effort.Spent < stop; node++)
+        var stop = _budget.Spent + StepsForShorterCycles;
+        for (var node = 0; node < _events && _budget.Spent < stop; node++)
             best = Search(node, node, _edges.Count, best.Sum(edge => edge.Cost)) ?? best;
         var cycle = FactsOf(best);
         var first = Array.IndexOf(cycle, cycle.MinBy(fact => fact.From));
@@ -133,7 +133,7 @@ internal sealed class OrderGraph
         {
             for (var edge = _newestEdge[node]; edge >= 0; edge = _edges[edge].Next)
             {
-                _effort.Spend(8);
+                _budget.Spend(8);
                 if (edge < edgeCount && cost + _edges[edge].Cost < bound)
                     frontier.Enqueue(_edges[edge].To, (cost + _edges[edge].Cost, edge));
             }

@@ -17,6 +17,9 @@ internal abstract class Proof
 
     /// <summary>The facts of this proof and of all its cases, with repeats.</summary>
     public virtual IEnumerable<Fact> AllFacts => Facts;
+
+    /// <summary>Roughly how many steps it takes to tell.</summary>
+    public virtual int Length => Facts.Count(fact => !fact.IsPlain) + 1;
 }
 
 /// <summary>The grounds form a cycle. Up to causal, one with a missed write says that the write was visible yet not seen.</summary>
@@ -28,7 +31,18 @@ internal sealed class NoSourceProof(ExternalRead read, Fact[] exclusions) : Proo
     public ExternalRead Read { get; } = read;
 }
 
-internal sealed record Case(Fact Supposition, Proof Proof);
+internal sealed record Case(Fact Supposition, Proof Proof)
+{
+    /// <summary>Equal for two cases if putting one's source in the place of the other's turns one proof into the other.</summary>
+    public string Signature()
+    {
+        if (Supposition.Rule == Rule.SupposedOrder || Supposition.From == CoreIndex.Initial)
+            return $"{Supposition.From}";
+        string Who(int transaction) => transaction == Supposition.From ? "*" : $"{transaction}";
+        return string.Join(';', Proof.AllFacts.Select(fact =>
+            $"{(int)fact.Rule} {Who(fact.From)} {Who(fact.To)} {fact.Key} {fact.Read?.At} {string.Join(',', fact.Writers.Select(Who))}"));
+    }
+}
 
 /// <summary>The grounds show that there are no other cases.</summary>
 internal sealed class CasesProof(Case[] cases, Fact[] grounds) : Proof(grounds)
@@ -36,6 +50,11 @@ internal sealed class CasesProof(Case[] cases, Fact[] grounds) : Proof(grounds)
     public Case[] Cases { get; } = cases;
 
     public override IEnumerable<Fact> AllFacts => Facts.Concat(Cases.SelectMany(each => each.Proof.AllFacts));
+
+    /// <summary>The cases, with those that fail alike together.</summary>
+    public List<Case[]> Groups => field ??= [.. Cases.GroupBy(each => each.Signature()).Select(alike => alike.ToArray())];
+
+    public override int Length => base.Length + Groups.Sum(alike => alike[0].Proof.Length);
 }
 
 /// <summary>Suppositions of which one must hold, and the facts that show it.</summary>

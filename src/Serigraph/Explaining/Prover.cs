@@ -8,7 +8,6 @@ namespace Serigraph.Explaining;
 /// </summary>
 internal sealed class Prover
 {
-    private const long MaxSteps = 400_000_000;
     private const int MaxDepth = 16;
     private const int MaxCases = 5_000;
     private const int FewSources = 3;
@@ -19,30 +18,28 @@ internal sealed class Prover
 
     private Prover(Deductions deductions) => _deductions = deductions;
 
-    /// <summary>Null if there is no proof, or none within the bounds.</summary>
-    public static Proof? Refute(CoreIndex core, List<ExternalRead> reads, LevelRules rules, bool sessionOrder, CancellationToken cancellation)
-    {
-        try
-        {
-            return new Prover(new(core, reads, rules, sessionOrder, new(MaxSteps, cancellation))).Refute(depth: 0);
-        }
-        catch (OperationCanceledException)
-        {
-            return null;
-        }
-    }
+    /// <summary>Null if there is no proof, or only one with too many cases.</summary>
+    public static Proof? Refute(CoreIndex core, List<ExternalRead> reads, LevelRules rules, bool sessionOrder, StepBudget budget) =>
+        new Prover(new(core, reads, rules, sessionOrder, budget)).Refute(depth: 0);
 
     private Proof? Refute(int depth)
     {
         var proof = _deductions.Saturate()?.Invoke();
-        if (proof is NoSourceProof none && ReadsBetterAsCases(none))
-            return Split(Question.OfSource(none.Read, none.Read.Sources, []), depth) ?? proof;
+        if (proof is NoSourceProof none)
+            return AsCasesIfClearer(none, depth);
         return proof ?? (depth < MaxDepth && ChooseQuestion() is { } question ? Split(question, depth) : null);
     }
 
-    /// <summary>Ruling sources out wholesale pays only where many share a reason. Otherwise each gets its own cycle.</summary>
-    private static bool ReadsBetterAsCases(NoSourceProof proof) =>
-        proof.Read.Sources.Length <= FewSources || proof.Facts.Count(fact => !fact.IsPlain) > proof.Read.Sources.Length;
+    /// <summary>
+    /// Ruling sources out wholesale is clearest when session order and the clock do it. Otherwise a cycle for each source
+    /// may be easier to follow, if the sources are few or most of them fail alike.
+    /// </summary>
+    private Proof AsCasesIfClearer(NoSourceProof none, int depth)
+    {
+        if (none.Length == none.Grounds.Length + 1 || Split(Question.OfSource(none.Read, none.Read.Sources, []), depth) is not { } cases)
+            return none;
+        return cases.Length < none.Length || (depth == 0 && none.Read.Sources.Length <= FewSources) ? cases : none;
+    }
 
     private Proof? Split(Question question, int depth)
     {

@@ -31,13 +31,15 @@ internal sealed record ReadFault(FaultKind Kind, OpRef Read, OpRef? Other = null
 internal sealed class ReadScan
 {
     private readonly CoreIndex _core;
+    private readonly StepBudget _budget;
     private readonly bool _readsRepeat;
     private readonly Dictionary<(int Transaction, int Key), (OpRef At, int[] Value)> _firstReads = [];
     private readonly Dictionary<int, OpRef> _longestLists = [];
 
-    public ReadScan(CoreIndex core, LevelRules rules)
+    public ReadScan(CoreIndex core, LevelRules rules, StepBudget budget)
     {
         _core = core;
+        _budget = budget;
         _readsRepeat = rules.ReadsRepeat;
         for (var transaction = 0; transaction < core.History.TransactionCount; transaction++)
         {
@@ -67,7 +69,7 @@ internal sealed class ReadScan
                 Report(new(FaultKind.OwnWriteMissed, at, latest));
             return;
         }
-        var sources = _core.WritesOf(op.Key, op.Value)
+        var sources = WritesOf(op.Key, op.Value)
             .Where(write => IsForeignAndLive(write, at) && write == _core.LastWrite(write.Transaction, op.Key))
             .Select(write => write.Transaction).ToList();
         if (_core.History.InitialValues[op.Key] == op.Value)
@@ -111,7 +113,7 @@ internal sealed class ReadScan
         var used = new HashSet<int>();
         for (var position = 0; position < list.Length; position += _core.WritesBy(appenders[^1], key).Count)
         {
-            var fitting = _core.WritesOf(key, list[position]).Where(write => IsForeignAndLive(write, at))
+            var fitting = WritesOf(key, list[position]).Where(write => IsForeignAndLive(write, at))
                 .Select(write => write.Transaction).Distinct()
                 .Where(writer => !used.Contains(writer) && list.AsSpan(position).StartsWith(AppendsOf(writer, key))).ToList();
             if (fitting.Count == 0)
@@ -127,12 +129,12 @@ internal sealed class ReadScan
     private ReadFault WhyNoRunFits(OpRef at, int key, int[] list, int position)
     {
         var element = list[position];
-        var live = _core.WritesOf(key, element).Where(write => IsForeignAndLive(write, at)).ToList();
+        var live = WritesOf(key, element).Where(write => IsForeignAndLive(write, at)).ToList();
         if (live.Count == 0)
         {
             var fault = WhyUnsupplied(at, key, element);
             var builtUpon = list.Skip(position + 1).Any(later =>
-                _core.WritesOf(key, later) is [var only] && _core.OutcomeOf(only.Transaction) == Outcome.Committed);
+                WritesOf(key, later) is [var only] && _core.OutcomeOf(only.Transaction) == Outcome.Committed);
             return fault.Kind == FaultKind.Aborted && builtUpon ? fault with { Kind = FaultKind.DirtyUpdate } : fault;
         }
         if (list.AsSpan().Count(element) > live.Count)
@@ -141,20 +143,21 @@ internal sealed class ReadScan
             return new(FaultKind.Torn, at, null, element);
         var appends = AppendsOf(live[0].Transaction, key);
         if (appends.AsSpan().StartsWith(list.AsSpan(position)) && appends.Length > list.Length - position)
-            return new(FaultKind.Intermediate, at, new(live[0].Transaction, _core.WritesBy(live[0].Transaction, key)[list.Length - position - 1]), list[^1]);
+            return new(FaultKind.Intermediate, at, live[0], element);
         var inOrderButApart = list.Skip(position).Where(appends.Contains).SequenceEqual(appends)
-            && list.All(each => _core.WritesOf(key, each) is [var only] && IsForeignAndLive(only, at));
+            && list.All(each => WritesOf(key, each) is [var only] && IsForeignAndLive(only, at));
         return new(inOrderButApart ? FaultKind.Interleaved : FaultKind.Torn, at, live[0], element);
     }
 
     private ReadFault WhyUnsupplied(OpRef at, int key, int value) =>
-        _core.WritesOf(key, value).Where(write => write.Transaction != at.Transaction || write.Index > at.Index)
+        WritesOf(key, value).Where(write => write.Transaction != at.Transaction || write.Index > at.Index)
             .Select(write => new ReadFault(
                 write.Transaction == at.Transaction ? FaultKind.Future
                 : _core.OutcomeOf(write.Transaction) == Outcome.Aborted ? FaultKind.Aborted
                 : FaultKind.Intermediate, at, write, value))
             .MinBy(fault => fault.Kind)
-        ?? (_core.WritesOf(key, value) is [var own, ..] ? new(FaultKind.Duplicate, at, own, value) : new(FaultKind.Unwritten, at, null, value));
+        // Only a list gets here with an earlier write of its own: it holds that element once more, before its own appends.
+        ?? (WritesOf(key, value) is [var own, ..] ? new(FaultKind.Duplicate, at, own, value) : new(FaultKind.Unwritten, at, null, value));
 
     private bool RepeatsEarlierRead(OpRef at, int key, int[] value)
     {
@@ -178,8 +181,18 @@ internal sealed class ReadScan
             Report(new(FaultKind.IncompatibleOrder, at, _longestLists[op.Key]));
     }
 
-    private OpRef[] OwnWritesBefore(OpRef at, int key) =>
-        [.. _core.WritesBy(at.Transaction, key).TakeWhile(index => index < at.Index).Select(index => at with { Index = index })];
+    private IReadOnlyList<OpRef> WritesOf(int key, int value)
+    {
+        _budget.Spend(16 * (_core.WritesOf(key, value).Count + 1L));
+        return _core.WritesOf(key, value);
+    }
+
+    private OpRef[] OwnWritesBefore(OpRef at, int key)
+    {
+        var writes = _core.WritesBy(at.Transaction, key);
+        _budget.Spend(writes.Count);
+        return [.. writes.TakeWhile(index => index < at.Index).Select(index => at with { Index = index })];
+    }
 
     private int[] AppendsOf(int transaction, int key) =>
         [.. _core.WritesBy(transaction, key).Select(index => _core[new(transaction, index)].Value)];

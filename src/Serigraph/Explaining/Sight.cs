@@ -3,11 +3,11 @@ using Serigraph.Levels;
 namespace Serigraph.Explaining;
 
 /// <summary>Which writers are known to be visible to a read, and why. This is all that tells the weak levels apart.</summary>
-internal sealed class Sight(History core, Visibility visibility, bool sessionOrder, OrderGraph order, Effort effort)
+internal sealed class Sight(History core, Visibility visibility, bool sessionOrder, OrderGraph order, StepBudget budget)
 {
     private readonly List<Fact> _readsFrom = [];
     private readonly Dictionary<(int Writer, int Reader), Fact> _earliestRead = [];
-    private readonly OrderGraph? _causes = visibility == Visibility.CausalPast ? new(core, false, sessionOrder, false, effort) : null;
+    private readonly OrderGraph? _causes = visibility == Visibility.CausalPast ? new(core, false, sessionOrder, false, budget) : null;
 
     public (int Reads, int Causes) Mark => (_readsFrom.Count, _causes?.EdgeCount ?? 0);
 

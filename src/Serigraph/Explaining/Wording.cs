@@ -18,7 +18,7 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
         step.Claim = fact.Rule switch
         {
             Rule.TookEffect => $"{from} committed, though its client never learned that",
-            Rule.SourcesTooLate or Rule.SourcesOverwritten => $"{to} did not read {Seen(fact.Read!, step)} from {labels.Transactions(fact.Writers, "or")}",
+            Rule.SourcesTooLate or Rule.SourcesOverwritten => $"{to} cannot have read {Seen(fact.Read!, step)} from {labels.Transactions(fact.Writers, "or")}",
             Rule.ReadsFrom when fact.From == Initial => $"{to} read {Seen(fact.Read!, step)} from the initial state",
             _ => Order(fact),
         };
@@ -37,7 +37,7 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
             Rule.ListOrder => $"{Name(fact.Read!.Reader)} read {Seen(fact.Read, step)}, which has {Write(fact.From, fact.Key, step)} "
                 + $"{(fact.Read.Appenders!.Contains(fact.To) ? "before" : "but not")} {Write(fact.To, fact.Key, step)}{NoOverlapClause}",
             Rule.SourcesTooLate => $"{(fact.Writers.Length == 1 ? "that write comes" : "those writes come")} after the read ({TraceWriters(fact, step)})",
-            _ => $"{Write(fact.From, fact.Key, step)} is visible to {to} ({Trace(fact.Link!, step)}) and is later"
+            _ => $"{Write(fact.From, fact.Key, step)} is visible to {to} ({Trace(fact.Link!, step)}) and is later than {Theirs(fact.Writers)}"
                 + (fact.WriterChains.Length > 0 ? $" ({TraceWriters(fact, step)})" : ""),
         };
         if (fact.Given.Where(IsOutcome).ToList() is [_, ..] outcomes)
@@ -58,7 +58,7 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
         if (alike.Length == 1)
             return;
         int[] others = [.. alike.Skip(1).Select(each => each.From)];
-        step.Claim += $" (or from {labels.Transactions(others, "or")}: the same steps hold with that writer in {Name(first.From)}'s place)";
+        step.Claim += $" (or from {labels.Transactions(others, "or")}: the same reasoning holds with that writer in {Name(first.From)}'s place)";
         step.Arrows.Add(new(others, [first.To], Dependency.WriteRead, first.Key, IsSupposed: true));
     }
 
@@ -69,7 +69,7 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
         {
             case CasesProof { Cases: [{ Supposition: { Read: { } read } }, ..] } split:
                 int[] sources = [.. split.Cases.Select(each => each.Supposition.From)];
-                step.Claim = $"{Name(read.Reader)} read {Seen(read, step)}, which can only have come from {labels.Transactions(sources, "or")}{cited}";
+                step.Claim = OneOf(read, sources, step) + cited;
                 MarkWrites(sources, read.Key, step);
                 break;
             case CasesProof { Cases: [{ Supposition: var order }, ..] }:
@@ -82,7 +82,7 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
                 break;
             default:
                 step.Claim = "Contradiction";
-                step.Reason = Circularity(proof.Grounds, cited);
+                step.Reason = Circularity(proof.Grounds, proof.Grounds.Length > MaxCycleShown ? cited : InOrder(proof.Grounds));
                 Array.ForEach(proof.Grounds, fact => Draw(fact, step));
                 break;
         }
@@ -125,8 +125,18 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
         if (read.Appenders is not null)
             return $"{Name(read.Reader)} read {Seen(read, step)}, which lacks {Write(fact.To, fact.Key, step)}";
         return $"{Source(fact, fact.Writers, step)}, so it did not see {Write(fact.To, fact.Key, step)}"
-            + (fact.WriterChains.Length > 0 ? $", which is later ({TraceWriters(fact, step)})" : "");
+            + (fact.WriterChains.Length > 0 ? $", which is later than {Theirs(fact.Writers)} ({TraceWriters(fact, step)})" : "");
     }
+
+    private string OneOf(ExternalRead read, int[] sources, Step step) =>
+        $"{Name(read.Reader)} read {Seen(read, step)}, which can only have come from {labels.Transactions(sources, "or")}";
+
+    private string Theirs(int[] writers) => writers switch
+    {
+        [Initial] => "the initial value",
+        [var only] => $"{Name(only)}'s",
+        _ => "each of those",
+    };
 
     private string Source(Fact fact, int[] sources, Step step, string remark = "")
     {
@@ -139,7 +149,8 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
             [var only] when read.Appenders is [.., var last] =>
                 $"{saw}, in which {Write(only, read.Key, step)} comes last{(last == only ? "" : " before its own")}",
             [var only] => $"{saw}, which only {Name(only)} can have supplied",
-            _ => $"{saw} from {labels.Transactions(sources, "or")}{remark}{Cite(fact.Given.Where(given => !IsOutcome(given)), step)}",
+            _ => (sources is [var left] ? $"{saw} from {Name(left)}{remark}" : OneOf(read, sources, step))
+                + Cite(fact.Given.Where(given => !IsOutcome(given)), step),
         };
     }
 
@@ -170,14 +181,16 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
         int[] Members(int transaction) => transaction == alike?[0] ? alike : [transaction];
         string Who(int transaction) => Members(transaction) is { Length: > 1 } all ? $"each of {labels.Transactions(all)}" : Name(transaction);
         var parts = new List<string>();
-        foreach (var link in chain.Facts.Where(link => link.IsPlain))
+        for (var at = 0; at < chain.Facts.Length;)
         {
-            parts.Add(Plainly(link, Who));
-            step.Arrows.Add(new(Members(link.From), Members(link.To), link.Dependency));
+            var link = chain.Facts[at];
+            var cited = chain.Facts.Skip(at).TakeWhile(each => !each.IsPlain).ToList();
+            parts.Add(StepNumbers(cited, step) ?? Plainly(link, Who));
+            if (link.IsPlain)
+                step.Arrows.Add(new(Members(link.From), Members(link.To), link.Dependency));
+            at += Math.Max(cited.Count, 1);
         }
-        if (StepNumbers(chain.Facts.Where(link => !link.IsPlain), step) is { } steps)
-            parts.Insert(chain.Facts[0].IsPlain ? parts.Count : 0, steps);
-        return string.Join(", and ", parts);
+        return string.Join(", then ", parts);
     }
 
     private string Plainly(Fact fact, Func<int, string> who) => fact.Rule == Rule.Session
@@ -185,6 +198,8 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
         : $"{who(fact.From)} ended before {who(fact.To)} began";
 
     private string Cite(IEnumerable<Fact> facts, Step step) => StepNumbers(facts, step) is { } steps ? $" ({steps})" : "";
+
+    private string InOrder(Fact[] cycle) => $" (steps {Labels.Join([.. cycle.Select(fact => $"{numbers[fact]}")])})";
 
     private string? StepNumbers(IEnumerable<Fact> facts, Step step)
     {

@@ -17,11 +17,14 @@ internal sealed class Diagram
         _explanation = explanation;
         var steps = explanation.Steps;
         _mentioned = [.. steps.SelectMany(step => step.Operations)];
+        var uses = steps.SelectMany(step => step.Arrows.SelectMany(Unfolded).Select(arrow => (Step: step, Arrow: arrow))).ToList();
         // The cycles go first, so that their transactions become neighbours.
-        var ends = steps.OrderBy(step => step.Kind != StepKind.Contradiction).SelectMany(step => step.Arrows)
-            .SelectMany(arrow => new[] { arrow.From, arrow.To }).ToList();
+        var ends = uses.OrderBy(use => use.Step.Kind != StepKind.Contradiction)
+            .SelectMany(use => new[] { use.Arrow.From, use.Arrow.To }).ToList();
         var drawn = ends.SelectMany(members => members).ToHashSet();
-        var rest = steps.Count == 0 ? Enumerable.Range(0, explanation.Core.TransactionCount) : _mentioned.Select(op => op.Transaction);
+        var rest = steps.Count > 0
+            ? _mentioned.Select(op => op.Transaction)
+            : Enumerable.Range(0, Math.Min(explanation.Core.TransactionCount, MaxNodes));
         var nodes = ends.Concat(rest.Where(drawn.Add).Select(each => new[] { each })).DistinctBy(Identity).ToList();
         Principals = [.. nodes.Where(members => members.Length == 1).Select(members => members[0])];
 
@@ -31,11 +34,11 @@ internal sealed class Diagram
         Nodes = [.. nodes.Take(kept).Select(Describe)];
         if (kept < nodes.Count)
             Nodes.Add(Describe([.. nodes.Skip(kept).SelectMany(members => members).Distinct()]));
-        Edges = [.. steps.SelectMany(step => step.Arrows.Select(arrow => (Step: step, Arrow: arrow)))
-            .GroupBy(use => (From: _nodeOf[Identity(use.Arrow.From)], To: _nodeOf[Identity(use.Arrow.To)], use.Arrow.Kind, use.Arrow.Key))
-            .Where(uses => uses.Key.From != uses.Key.To)
-            .Select(uses => new Edge(uses.Key.From, uses.Key.To, uses.Key.Kind, Caption(uses.Key.Kind, uses.Key.Key),
-                [.. uses.Select(use => use.Step).Distinct()], uses.All(use => use.Arrow.IsSupposed)))];
+        Edges = [.. uses
+            .GroupBy(use => (From: NodeOf(use.Arrow.From), To: NodeOf(use.Arrow.To), use.Arrow.Kind, use.Arrow.Key))
+            .Where(same => same.Key.From != same.Key.To)
+            .Select(same => new Edge(same.Key.From, same.Key.To, same.Key.Kind, Caption(same.Key.Kind, same.Key.Key),
+                [.. same.Select(use => use.Step).Distinct()], same.All(use => use.Arrow.IsSupposed)))];
     }
 
     public List<Node> Nodes { get; }
@@ -79,6 +82,14 @@ internal sealed class Diagram
     }
 
     private string Caption(Dependency kind, int key) => key < 0 ? NameOf(kind) : $"{NameOf(kind)} {_explanation.Labels.BareKey(key)}";
+
+    /// <summary>A pair is not worth a node of its own.</summary>
+    private static IEnumerable<Arrow> Unfolded(Arrow arrow) =>
+        from tail in arrow.From.Chunk(arrow.From.Length == 2 ? 1 : arrow.From.Length)
+        from head in arrow.To.Chunk(arrow.To.Length == 2 ? 1 : arrow.To.Length)
+        select arrow with { From = tail, To = head };
+
+    private int NodeOf(int[] members) => _nodeOf[Identity(members)];
 
     private static string Identity(int[] members) => string.Join(',', members);
 

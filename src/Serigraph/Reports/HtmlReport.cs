@@ -51,11 +51,7 @@ internal static class HtmlReport
             {Argument(explanation.Steps)}
             {string.Concat(explanation.Reliances.Select(reliance => $"<p class=\"reliance\">{Text(reliance.Text)}</p>"))}
             </section>
-            <section id="figure">
-            <h3>Dependencies</h3>
-            {GraphSvg.Render(explanation.Diagram, markup)}
-            {Legend(explanation.Diagram)}
-            </section>
+            {(explanation.Steps.Count == 0 ? "" : Figure(explanation.Diagram, markup))}
             </div>
             <section>
             <h3>Sessions</h3>
@@ -88,6 +84,9 @@ internal static class HtmlReport
 
     /// <summary>Keeps "x = 1" on one line.</summary>
     private static string Tied(string sentence) => Text(sentence).Replace(" = ", "<span class=\"tie\"> = </span>", StringComparison.Ordinal);
+
+    private static string Figure(Diagram diagram, Markup markup) =>
+        $"<section>\n<h3>Dependencies</h3>\n{GraphSvg.Render(diagram, markup)}\n{Legend(diagram)}\n</section>";
 
     private static string Legend(Diagram diagram)
     {

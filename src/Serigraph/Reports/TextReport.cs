@@ -39,7 +39,7 @@ internal static class TextReport
     private static void WriteTransactions(TextWriter output, Explanation explanation, Func<string, int, string> paint)
     {
         var (core, diagram) = (explanation.Core, explanation.Diagram);
-        var shown = core.TransactionCount <= MaxTransactions / 2 ? Enumerable.Range(0, core.TransactionCount) : diagram.Principals.Take(MaxTransactions);
+        var shown = core.TransactionCount <= MaxTransactions ? Enumerable.Range(0, core.TransactionCount) : diagram.Principals.Take(MaxTransactions);
         var rows = shown.Order().Select(each =>
             (Index: each, Name: Escape(explanation.Labels.Transaction(each)), Where: Escape(Phrases.Whereabouts(explanation, each)))).ToList();
         foreach (var (index, name, where) in rows)
@@ -68,12 +68,12 @@ internal static class TextReport
         }
     }
 
-    /// <summary>The last space that fits and does not split "x = 1".</summary>
+    /// <summary>The last space that fits and does not split "key 5 = 1" or "step 2".</summary>
     private static int BreakBefore(string text, int room)
     {
         for (var at = room - 1; at > 0; at--)
         {
-            if (text[at] == ' ' && text[at - 1] != '=' && text[at + 1] != '=')
+            if (text[at] == ' ' && text[at + 1] != '=' && text[(text.LastIndexOf(' ', at - 1) + 1)..at] is not ("=" or "key" or "(step" or "(steps"))
                 return at;
         }
         return text.Length;

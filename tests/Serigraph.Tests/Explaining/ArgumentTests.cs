@@ -36,7 +36,7 @@ public class ArgumentTests
     [InlineData("G-single", "fractured read", "T1 committed, though", "w:x=1 w:y=1 unknown", "r:x=1 r:y=null")]
     [InlineData("G-single-process", "non-monotonic read", "T2 precedes T3", "w:x=1", "s1 r:x=1", "s1 r:x=null")]
     [InlineData("lost-update", "lost update", "which lacks T2's append of 2 to x", "r:x=[] a:x=1", "r:x=[] a:x=2")]
-    [InlineData("lost-update", "lost update", "which is later (step 1)", "w:x=1", "r:x=1 w:x=2", "r:x=1 w:x=3")]
+    [InlineData("lost-update", "lost update", "which is later than T1's (step 1)", "w:x=1", "r:x=1 w:x=2", "r:x=1 w:x=3")]
     [InlineData("cycle", "cycle in every case", "If T3 read x = 1 from T2", "w:x=1 r:y=1", "w:x=1 w:z=1", "r:x=1 w:y=1 r:z=null")]
     public void A_core_gets_its_name_and_its_reason(string anomaly, string name, string words, params string[] core)
     {
@@ -88,14 +88,16 @@ public class ArgumentTests
         var steps = Cores.Of(["r:x=1 r:y=null", .. Enumerable.Repeat("w:x=1 w:y=1", 40)]).Explain(Level.Serializable).Steps;
 
         Assert.Equal(4, steps.Count);
-        Assert.Contains("from T2 (or from T3, T4, T5 or 36 others: the same steps hold", steps[1].Text);
+        Assert.Contains("from T2 (or from T3, T4, T5 or 36 others: the same reasoning holds", steps[1].Text);
     }
 
     [Fact]
     public void Hundreds_of_writers_are_ruled_out_in_two_steps()
     {
-        var steps = Cores.ManyWriters(300, 31).Explain(Level.StrongSnapshotIsolation).Steps;
+        var explanation = Cores.ManyWriters(300, 31).Explain(Level.StrongSnapshotIsolation);
+        var steps = explanation.Steps;
 
+        Assert.Equal(("cycle-realtime", "stale or future read"), (explanation.Anomaly, explanation.Name));
         Assert.Equal(3, steps.Count);
         Assert.Contains("T2 ended before each of T303, T304, T305 and 28 others began", steps[0].Text);
         Assert.Contains("each of T3, T4, T5 and 297 others ended before T1 began", steps[1].Text);
@@ -116,11 +118,11 @@ public class ArgumentTests
     [Fact]
     public void Without_an_argument_it_says_so_and_lists_the_core()
     {
-        var explanation = Cores.Example("write-skew.jsonl").Explain(Level.Serializable, minimal: false, cancellation: new(canceled: true));
+        var explanation = Cores.Ring(500).Explain(Level.Serializable, minimal: false, cancellation: new(canceled: true));
 
         Assert.Equal("unclassified", explanation.Anomaly);
         foreach (var view in new[] { explanation.ToText(), explanation.ToHtml() })
-            Assert.All(["No short argument was found", "the time for shrinking it ran out", "session 2, line 3"], words => Assert.Contains(words, view));
+            Assert.All(["No short argument was found", "the time for shrinking it ran out", "session 101, line 3"], words => Assert.Contains(words, view));
     }
 
     [Fact]

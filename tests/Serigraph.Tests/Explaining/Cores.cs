@@ -29,6 +29,15 @@ internal static class Cores
     public static Explanation Explain(this History core, Level level, bool sessionOrder = true, bool minimal = true, CancellationToken cancellation = default) =>
         Explainer.Explain(core, LevelRules.Of(level), sessionOrder, minimal, Judge, cancellation);
 
+    /// <summary>The fault of a single read, or else the prover's proof, or neither.</summary>
+    public static (ReadFault Fault, Proof Proof) Refute(this History core, Level level, bool sessionOrder = true)
+    {
+        var (rules, budget) = (LevelRules.Of(level), new StepBudget(default));
+        var index = new CoreIndex(core, budget);
+        var scan = new ReadScan(index, rules, budget);
+        return (scan.Fault, scan.Fault is null ? Prover.Refute(index, scan.Reads, rules, sessionOrder, budget) : null);
+    }
+
     private static Verdict Judge(History history, LevelRules rules, bool sessionOrder) =>
         history.TransactionCount > 8 ? Verdict.Unknown
         : Exhaustive.Satisfies(Sketch.Of(history), new(rules.Level, sessionOrder)) ? Verdict.Satisfied

@@ -5,10 +5,11 @@ using Read = Serigraph.Explaining.ExternalRead;
 namespace Serigraph.Tests.Explaining;
 
 /// <summary>Checks that each fact of a proof follows from the history and its premises, using only the tests' own model.</summary>
-internal sealed class ProofAuditor(Sketch history, Oracle.Question question, Func<int, string> keyName)
+internal sealed class ProofAuditor(History core, Oracle.Question question)
 {
     private const int Initial = -1;
 
+    private readonly Sketch _history = Sketch.Of(core);
     private readonly HashSet<Fact> _supposed = [];
 
     private enum Moment
@@ -78,14 +79,14 @@ internal sealed class ProofAuditor(Sketch history, Oracle.Question question, Fun
     {
         var (from, to, read) = (fact.From, fact.To, fact.Read);
         if (read is not null)
-            Assert.Equal(keyName(fact.Key), OperationOf(read).Key);
+            Assert.Equal(KeyName(fact.Key), OperationOf(read).Key);
         switch (fact.Rule)
         {
             case Rule.Session:
-                Assert.True(question.InSession(history, from, to));
+                Assert.True(question.InSession(_history, from, to));
                 break;
             case Rule.Clock:
-                Assert.True(question.ByClock(history, from, to));
+                Assert.True(question.ByClock(_history, from, to));
                 break;
             case Rule.SupposedSource or Rule.SupposedOrder:
                 Assert.Contains(fact, _supposed);
@@ -147,8 +148,8 @@ internal sealed class ProofAuditor(Sketch history, Oracle.Question question, Fun
 
     private void AssertWriter(int writer, int key, Fact[] given)
     {
-        Assert.True(history.Txns[writer].Writes(keyName(key)));
-        Assert.True(history.Txns[writer].Status == Status.Committed || given.Any(fact => fact.Rule == Rule.TookEffect && fact.From == writer));
+        Assert.True(_history.Txns[writer].Writes(KeyName(key)));
+        Assert.True(_history.Txns[writer].Status == Status.Committed || given.Any(fact => fact.Rule == Rule.TookEffect && fact.From == writer));
     }
 
     private void AssertVisible(Fact[] path, int writer, Read read)
@@ -192,26 +193,28 @@ internal sealed class ProofAuditor(Sketch history, Oracle.Question question, Fun
         if (IsList(read))
             return [Appenders(read).LastOrDefault(writer => writer != read.Reader, Initial)];
         var op = OperationOf(read);
-        Assert.Empty(history.Txns[read.Reader].Written(op.Key, before: read.At.Index));
-        return [.. Enumerable.Range(Initial, history.Txns.Length + 1)
-            .Where(writer => writer == Initial ? history.InitialValue(op.Key) == op.Value
-                : writer != read.Reader && history.Txns[writer].Status != Status.Aborted && history.Txns[writer].Written(op.Key).LastOrDefault() == op.Value)
+        Assert.Empty(_history.Txns[read.Reader].Written(op.Key, before: read.At.Index));
+        return [.. Enumerable.Range(Initial, _history.Txns.Length + 1)
+            .Where(writer => writer == Initial ? _history.InitialValue(op.Key) == op.Value
+                : writer != read.Reader && _history.Txns[writer].Status != Status.Aborted && _history.Txns[writer].Written(op.Key).LastOrDefault() == op.Value)
             .Except(about.Where(fact => fact.Rule is Rule.SourcesTooLate or Rule.SourcesOverwritten).SelectMany(fact => fact.Writers))];
     }
 
     private List<int> Appenders(Read read)
     {
         var op = OperationOf(read);
-        return [.. op.Items.Skip(history.InitialList(op.Key).Length)
-            .Select(item => Array.FindIndex(history.Txns, txn => txn.Written(op.Key).Contains(item))).Distinct()];
+        return [.. op.Items.Skip(_history.InitialList(op.Key).Length)
+            .Select(item => Array.FindIndex(_history.Txns, txn => txn.Written(op.Key).Contains(item))).Distinct()];
     }
+
+    private string KeyName(int key) => core.Values.ToText(core.KeyNames[key]);
 
     private bool IsList(Read read) => OperationOf(read).Items is not null;
 
     private Oracle.Step OperationOf(Read read)
     {
-        Assert.Equal(Status.Committed, history.Txns[read.Reader].Status);
-        var op = history.Txns[read.Reader].Steps[read.At.Index];
+        Assert.Equal(Status.Committed, _history.Txns[read.Reader].Status);
+        var op = _history.Txns[read.Reader].Steps[read.At.Index];
         Assert.True(op.IsRead);
         return op;
     }

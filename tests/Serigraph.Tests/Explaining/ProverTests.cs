@@ -1,5 +1,4 @@
 using Serigraph.Explaining;
-using Serigraph.Levels;
 using Serigraph.Tests.Oracle;
 using Question = Serigraph.Tests.Oracle.Question;
 
@@ -13,20 +12,19 @@ public class ProverTests
         var (rules, endings, faults) = (new HashSet<Rule>(), new HashSet<Type>(), new HashSet<FaultKind>());
         void Check(Sketch history)
         {
-            var core = new CoreIndex(history.Load());
+            var core = history.Load();
             foreach (var question in Question.AllFor(history))
             {
-                var scan = new ReadScan(core, LevelRules.Of(question.Level));
-                var proof = scan.Fault is null ? Prover.Refute(core, scan.Reads, LevelRules.Of(question.Level), question.SessionOrder, default) : null;
-                var refuted = scan.Fault is not null || proof is not null;
+                var (fault, proof) = core.Refute(question.Level, question.SessionOrder);
+                var refuted = fault is not null || proof is not null;
                 // With repeated elements an argument may be missing, but never wrong.
                 if (refuted || !history.RepeatsListElements)
                     Assert.True(refuted != Exhaustive.Satisfies(history, question), $"{question}: refuted is {refuted}.");
-                if (scan.Fault is not null)
-                    faults.Add(scan.Fault.Kind);
+                if (fault is not null)
+                    faults.Add(fault.Kind);
                 if (proof is null || history.RepeatsListElements)
                     continue;
-                Auditor(history, question, core.History).Audit(proof);
+                new ProofAuditor(core, question).Audit(proof);
                 rules.UnionWith(proof.AllFacts.Select(fact => fact.Rule));
                 endings.Add(proof.GetType());
             }
@@ -74,13 +72,12 @@ public class ProverTests
     [Fact]
     public void The_auditor_rejects_an_argument_that_leans_on_what_the_level_does_not_promise()
     {
-        var history = Sketch.Of(Cores.Example("write-skew.jsonl"));
-        var (core, rules) = (new CoreIndex(history.Load()), LevelRules.Of(Level.Serializable));
-        var proof = Prover.Refute(core, new ReadScan(core, rules).Reads, rules, true, default);
+        var core = Cores.Example("write-skew.jsonl");
+        var (_, proof) = core.Refute(Level.Serializable);
 
-        Auditor(history, new(Level.Serializable), core.History).Audit(proof);
-        Assert.NotNull(Record.Exception(() => Auditor(history, new(Level.SnapshotIsolation), core.History).Audit(proof)));
-        Assert.NotNull(Record.Exception(() => Auditor(history, new(Level.Serializable), core.History).Audit(new CycleProof(proof.Grounds[..1]))));
+        new ProofAuditor(core, new(Level.Serializable)).Audit(proof);
+        Assert.NotNull(Record.Exception(() => new ProofAuditor(core, new(Level.SnapshotIsolation)).Audit(proof)));
+        Assert.NotNull(Record.Exception(() => new ProofAuditor(core, new(Level.Serializable)).Audit(new CycleProof(proof.Grounds[..1]))));
     }
 
     /// <summary>A few readers among many blind writers of one value, as in a closed core.</summary>
@@ -111,7 +108,4 @@ public class ProverTests
         if (explanation.Name == "write skew")
             Assert.True(Exhaustive.Satisfies(history, new(Level.SnapshotIsolation, SessionOrder: false)), explanation.ToText());
     }
-
-    private static ProofAuditor Auditor(Sketch history, Question question, History core) =>
-        new(history, question, key => core.Values.ToText(core.KeyNames[key]));
 }

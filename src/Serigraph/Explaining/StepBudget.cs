@@ -1,15 +1,20 @@
 namespace Serigraph.Explaining;
 
 /// <summary>Bounds the search for an argument by steps, not by time, so that a core always gets the same explanation.</summary>
-internal sealed class Effort(long limit, CancellationToken cancellation)
+internal sealed class StepBudget(CancellationToken cancellation)
 {
+    private const long MaxSteps = 400_000_000;
+
+    // Too few to notice, and enough for a typical core: even an interrupted run explains that.
+    private const long StepsDespiteCancellation = 100_000;
+
     public long Spent { get; private set; }
 
     /// <exception cref="OperationCanceledException">The steps are used up, or the caller has cancelled.</exception>
     public void Spend(long steps)
     {
         Spent += steps;
-        if (Spent > limit || cancellation.IsCancellationRequested)
+        if (Spent > MaxSteps || (Spent > StepsDespiteCancellation && cancellation.IsCancellationRequested))
             throw new OperationCanceledException();
     }
 }

@@ -1,0 +1,53 @@
+using Serigraph.Explaining;
+using Serigraph.Levels;
+using Serigraph.Tests.Oracle;
+using Serigraph.Tests.Support;
+
+namespace Serigraph.Tests.Explaining;
+
+/// <summary>Arguments for the cores that the checker itself finds, which are too large for the exhaustive oracle.</summary>
+public class RealCoreTests
+{
+    [Fact]
+    public void The_core_of_a_medium_history_gets_an_argument_that_passes_the_audit()
+    {
+        var (cores, splits) = (0, 0);
+        foreach (var seed in Property.Seeds(450))
+        {
+            var level = (Level)(seed % LevelRules.All.Count);
+            if (Checker.Check(Generator.Medium(seed, level, transactions: 40).Load(), level).Explain() is not { } explanation)
+                continue;
+            Audit(explanation, level);
+            cores++;
+            splits += explanation.Steps.Count(step => step.Kind == StepKind.Split);
+        }
+        Assert.True(cores > 30 && splits > 0, $"{cores} cores, {splits} splits");
+    }
+
+    [Theory]
+    [InlineData("recorded/postgres-dense-repeatable-read.edn", Level.StrictSerializable)]
+    [InlineData("recorded/mariadb-same-value-snapshot-on.edn", Level.StrongSnapshotIsolation)]
+    public void A_core_full_of_blind_writers_has_a_short_argument(string path, Level level)
+    {
+        var explanation = Checker.Check(History.Load(Places.InCorpus(path)), level).Explain(TimeSpan.FromMinutes(2));
+
+        Audit(explanation, level);
+        Assert.InRange(explanation.Steps.Count, 2, 25);
+    }
+
+    [Fact]
+    public void The_MariaDB_bug_is_a_transaction_that_does_not_see_its_own_write()
+    {
+        var explanation = Checker.Check(History.Load(Places.InCorpus("recorded/mariadb-same-value-bug.edn"))).Explain();
+
+        Assert.Equal(("internal", "own write not seen", 1), (explanation.Anomaly, explanation.Name, explanation.Core.TransactionCount));
+    }
+
+    private static void Audit(Explanation explanation, Level level)
+    {
+        var (fault, proof) = explanation.Core.Refute(level);
+        Assert.True(explanation.Steps.Count > 0, $"No argument at {level} for\n{Sketch.Of(explanation.Core)}");
+        if (fault is null)
+            new ProofAuditor(explanation.Core, new(level)).Audit(proof);
+    }
+}
