@@ -1,12 +1,17 @@
+using System.Collections.Concurrent;
+
 namespace Serigraph.Tests.Oracle;
 
 /// <summary>Seeded histories, heavy on repeated values: runs of a simulated store of some strength, half of them then damaged.</summary>
 internal static class Generator
 {
+    private static readonly ConcurrentDictionary<int, Sketch> SmallOnes = [];
+
     /// <summary>Few enough transactions for <see cref="Exhaustive"/>, with every feature of a history now and then.</summary>
-    public static Sketch Small(int seed)
+    public static Sketch Small(int seed) => SmallOnes.GetOrAdd(seed, static seed => Small(new Random(seed)));
+
+    private static Sketch Small(Random random)
     {
-        var random = new Random(seed);
         var level = AnyLevel(random);
         var history = SmallRun(random, level);
 
@@ -18,16 +23,32 @@ internal static class Generator
         return random.Next(4) == 0 ? history.WithoutTimes() : history;
     }
 
-    /// <summary>Small, with two values and a session for almost every transaction, so that little is known without search.</summary>
-    public static Sketch Tangled(int seed)
+    public static Sketch Tangled(int seed) => Tangled(seed, transactions: 6);
+
+    /// <summary>
+    /// Each key has one read and two values with several writers each, so hardly any edge is known outright. The reads fit a hidden
+    /// serial order, except for some lies, and only search can tell whether another order explains those.
+    /// </summary>
+    public static Sketch Tangled(int seed, int transactions)
     {
         var random = new Random(seed);
-        var shape = new Shape(random.Next(6, 9), random.Next(4, 9), random.Next(3, 6), Values: 2, random.Next(4, 7))
+        var steps = Enumerable.Range(0, transactions).Select(_ => new List<Step>()).ToArray();
+        var lies = seed % 3 * 0.06;
+        for (var key = random.Next(4 * transactions, 8 * transactions); key > 0; key--)
         {
-            Unknowns = random.Next(4) == 0 ? 0.15 : 0,
-            Lag = 8,
-        };
-        return new SimulatedStore(random, shape, (Level)random.Next((int)Level.Serializable)).Run();
+            var dealt = Shuffled(random, [.. Enumerable.Range(0, transactions)]);
+            var writers = dealt[..random.Next(4, 6)];
+            foreach (var (turn, writer) in writers.Index())
+                steps[writer].Add(new(Verb.Write, $"k{key}", $"{turn % 2}"));
+            var reader = random.Next(4) == 0 ? dealt[0] : dealt[^1];
+            if (reader <= writers.Min() || reader < transactions / 3)
+                continue;
+            var seen = Array.IndexOf(writers, writers.Where(writer => writer < reader).Max());
+            steps[reader].Insert(0, new(Verb.Read, $"k{key}", $"{(seen + (random.NextDouble() < lies ? 1 : 0)) % 2}"));
+        }
+
+        Status AnyStatus() => random.Next(20) == 0 ? Status.Unknown : Status.Committed;
+        return new([.. Shuffled(random, steps).Select((own, t) => new Txn($"T{t + 1}", t, [.. own], AnyStatus()))]);
     }
 
     /// <summary>A history for <see cref="Z3"/> that is close to the given level, on either side of it.</summary>
@@ -35,18 +56,19 @@ internal static class Generator
     {
         var random = new Random(seed);
         var keys = random.Next(transactions / 4, transactions / 2);
-        var shape = new Shape(transactions, random.Next(3, 11), keys, random.Next(2, 6), random.Next(3, 6))
+        var shape = new Shape(transactions, random.Next(3, 11), keys, Pick(random, [2, 3, 5, 20]), random.Next(3, 6))
         {
             Lists = random.Next(3) == 0 ? keys / 3 : 0,
             Specialists = random.Next(3) / 3.0,
             Aborts = 0.03,
             Unknowns = random.Next(2) * 0.08,
-            Lag = random.Next(2, 9),
+            Lag = random.Next(2, 20),
+            Skew = random.Next(1, 3),
         };
+        if (seed % 2 == 0)
+            return Damage(random, new SimulatedStore(random, shape, level).Run(), random.Next(3));
         var weaker = level == Level.StrongSnapshotIsolation ? Level.SnapshotIsolation : (Level)Math.Max(0, (int)level - random.Next(1, 3));
-        return random.Next(2) == 0
-            ? new SimulatedStore(random, shape, weaker).Run()
-            : Damage(random, new SimulatedStore(random, shape, level).Run(), random.Next(3));
+        return Damage(random, new SimulatedStore(random, shape, weaker).Run(), level < Level.ReadAtomic ? transactions / 4 : 0);
     }
 
     /// <summary>Makes some small changes, any of which may or may not create an anomaly.</summary>

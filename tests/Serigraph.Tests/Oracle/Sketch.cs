@@ -80,6 +80,9 @@ internal sealed record Sketch(Txn[] Txns)
 
     public Sketch WithoutTimes() => this with { Txns = [.. Txns.Select(txn => txn with { Start = null, End = null })] };
 
+    /// <summary>Random numbers that depend only on this history, so that a printed failure can be replayed.</summary>
+    public Random Dice() => new(ToString().Aggregate(0, (hash, letter) => hash * 31 + letter));
+
     public History Load() => History.Parse(ToString());
 
     public static Sketch Of(History history)

@@ -1,0 +1,58 @@
+using System.Text.RegularExpressions;
+using Serigraph.Tests.Oracle;
+using Serigraph.Tests.Properties;
+using Serigraph.Tests.Support;
+
+namespace Serigraph.Tests.Corpus;
+
+/// <summary>The histories in examples/ are what docs/levels.md says they are.</summary>
+public partial class ExampleTests
+{
+    [Theory]
+    [InlineData("aborted-read.jsonl", Level.ReadCommitted)]
+    [InlineData("vanishing-write.jsonl", Level.MonotonicAtomicView)]
+    [InlineData("fractured-read.jsonl", Level.ReadAtomic)]
+    [InlineData("by-cases.jsonl", Level.ReadAtomic)]
+    [InlineData("causality-violation.jsonl", Level.Causal)]
+    [InlineData("long-fork.jsonl", Level.Prefix)]
+    [InlineData("lost-update.jsonl", Level.SnapshotIsolation)]
+    [InlineData("write-skew.jsonl", Level.Serializable)]
+    [InlineData("stale-read.jsonl", Level.StrictSerializable)]
+    public void An_anomaly_first_fails_at_its_level_and_has_nothing_to_spare(string name, Level level)
+    {
+        var history = AssertLadder(name, holds: other => other < level);
+        CoreRules.AssertMinimal(history, part => Exhaustive.Satisfies(part, new(level)));
+    }
+
+    [Fact]
+    public void The_satisfied_example_holds_at_every_level() => AssertLadder("satisfied.jsonl", holds: _ => true);
+
+    [Fact]
+    public void The_Jepsen_example_is_a_write_skew() =>
+        AssertLadder("jepsen-list-append.edn", holds: level => level is not (Level.Serializable or Level.StrictSerializable));
+
+    [Fact]
+    public void The_docs_quote_the_examples_exactly()
+    {
+        var quotes = Quote().Matches(File.ReadAllText(Path.Combine(Places.Repository, "docs", "levels.md")));
+        Assert.Equal(9, quotes.Count);
+        Assert.All(quotes, quote => Assert.Equal(File.ReadAllText(Example(quote.Groups[1].Value)), quote.Groups[2].Value));
+    }
+
+    private static Sketch AssertLadder(string name, Func<Level, bool> holds)
+    {
+        var loaded = History.Load(Example(name));
+        var history = Sketch.Of(loaded);
+        Assert.All(Question.AllFor(history).Where(question => question.SessionOrder), question =>
+        {
+            Assert.Equal(holds(question.Level), Exhaustive.Satisfies(history, question));
+            Engine.AssertVerdict(holds(question.Level), loaded.Ask(question), history, question);
+        });
+        return history;
+    }
+
+    private static string Example(string name) => Path.Combine(Places.Repository, "examples", name);
+
+    [GeneratedRegex(@"\(\.\./examples/([^)]+)\):\s+```json\r?\n([^`]*)```")]
+    private static partial Regex Quote();
+}

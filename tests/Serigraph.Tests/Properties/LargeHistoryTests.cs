@@ -1,0 +1,113 @@
+using Serigraph.Levels;
+using Serigraph.Tests.Oracle;
+using Serigraph.Tests.Support;
+
+namespace Serigraph.Tests.Properties;
+
+/// <summary>Histories beyond any oracle, whose verdict is known from the way that they were made.</summary>
+public class LargeHistoryTests(ITestOutputHelper output)
+{
+    private static readonly Shape Plain = new(Transactions: 1000, Sessions: 12, Keys: 500, Values: 40, MaxSteps: 6) { InRunOrder = true };
+
+    private static readonly Dictionary<string, Shape> Shapes = new()
+    {
+        ["hot keys"] = Plain with { Skew = 4 },
+        ["dense keys"] = Plain with { Transactions = 300, Keys = 20, Values = 5 },
+        ["hundreds of sessions"] = Plain with { Sessions = 250 },
+        ["thousands of sessions"] = Plain with { Transactions = 2500, Sessions = 50_000, Keys = 1500 },
+        ["unknown outcomes"] = Plain with { Unknowns = 0.15, Aborts = 0.05, Keys = 400 },
+        ["lists"] = Plain with { Keys = 300, Lists = 200, Unknowns = 0.05, Aborts = 0.05 },
+        ["shuffled file"] = Plain with { InRunOrder = false, Values = 1000, Keys = 300 },
+    };
+
+    public static TheoryData<string> ShapeNames => [.. Shapes.Keys];
+
+    /// <summary>Some of these are too hard for a test to wait for, so search is cut short; but most must be decided.</summary>
+    [Theory]
+    [MemberData(nameof(ShapeNames))]
+    public void A_store_that_keeps_a_level_is_never_accused_of_breaking_it(string shape)
+    {
+        var (asked, undecided) = (0, new List<string>());
+        foreach (var (seed, level) in Property.Seeds(1).SelectMany(seed => Enum.GetValues<Level>().Select(level => (seed, level))))
+        {
+            var history = new SimulatedStore(new(seed), Shapes[shape], level).Run().Load();
+            foreach (var (sessionOrder, clockFirst) in new[] { (true, true), (true, false), (false, true) })
+            {
+                using var limit = new ReportLimit(150);
+                var options = Engine.Defaults with { SessionOrder = sessionOrder, ClockFirst = clockFirst, Progress = limit };
+                var result = Checker.Check(history, level, options, limit.Token);
+                var run = $"{level}{(sessionOrder ? "" : " without sessions")}{(clockFirst ? "" : " without the clock")}";
+                Assert.True(result.Verdict == Verdict.Satisfied || (result.Verdict == Verdict.Unknown && limit.IsCancellationRequested),
+                    $"Seed {seed}, {run}: {result.Verdict} {result.UnknownReason}");
+                asked++;
+                if (result.Verdict == Verdict.Unknown)
+                    undecided.Add(run);
+            }
+        }
+        output.WriteLine($"{undecided.Count} of {asked} cut short: {string.Join(", ", undecided)}");
+        Assert.InRange(undecided.Count, 0, asked / 2);
+    }
+
+    [Theory]
+    [InlineData("vanishing-write.jsonl", Level.MonotonicAtomicView)]
+    [InlineData("by-cases.jsonl", Level.ReadAtomic)]
+    [InlineData("causality-violation.jsonl", Level.Causal)]
+    [InlineData("long-fork.jsonl", Level.Prefix)]
+    [InlineData("lost-update.jsonl", Level.SnapshotIsolation)]
+    [InlineData("write-skew.jsonl", Level.Serializable)]
+    public void A_planted_anomaly_is_found_and_the_weaker_witness_does_not_hide_it(string example, Level level)
+    {
+        var anomaly = Sketch.Of(History.Load(Path.Combine(Places.Repository, "examples", example)));
+        var background = new SimulatedStore(new(1), Plain with { Transactions = 2000, Values = 100_000, Lag = 30 }, level).Run();
+        var txns = background.Txns.ToList();
+        foreach (var (index, txn) in anomaly.Txns.Index())
+            txns.Insert(400 * (index + 1), txn with { Id = $"planted {txn.Id}", Session = Plain.Sessions + txn.Session });
+        var history = (background with { Txns = [.. txns], InitialValues = new([.. background.InitialValues, .. anomaly.InitialValues]) }).Load();
+
+        var core = Sketch.Of(history.Ask(new(level)).Explain(Engine.Defaults.Timeout).Core);
+        Assert.Equal(anomaly.Txns.Select(txn => $"planted {txn.Id}"), core.Txns.Select(txn => txn.Id));
+
+        using var folder = new TempFolder();
+        history.Ask(new(level - 1)).Witness.Save(folder["witness"]);
+        var inflated = File.ReadAllText(folder["witness"]).Replace(LevelRules.Of(level - 1).Name, LevelRules.Of(level).Name);
+        Assert.NotNull(Witness.Load(folder.Write("inflated", inflated)).FindFault(history));
+    }
+
+    [Theory]
+    [InlineData(Level.StrictSerializable, Level.Serializable, Verdict.Satisfied)]
+    [InlineData(Level.StrongSnapshotIsolation, Level.SnapshotIsolation, Verdict.Satisfied)]
+    [InlineData(Level.Causal, Level.Causal, Verdict.Satisfied)]
+    [InlineData(Level.SnapshotIsolation, Level.Serializable, Verdict.Violated)]
+    [InlineData(Level.Prefix, Level.SnapshotIsolation, Verdict.Violated)]
+    [InlineData(Level.MonotonicAtomicView, Level.ReadAtomic, Verdict.Violated)]
+    public void Verdict_and_evidence_do_not_depend_on_the_thread_count(Level store, Level level, Verdict verdict)
+    {
+        var shape = Plain with { Transactions = 6000, Keys = 600, Values = 500, Lag = 10, MaxSteps = 8 };
+        var history = new SimulatedStore(new(1), shape, store).Run();
+        foreach (var loaded in new[] { history.Load(), history.WithoutTimes().Load() })
+        {
+            var evidence = new[] { 1, 2, 5 }.Select(threads =>
+            {
+                using var folder = new TempFolder();
+                var result = loaded.Ask(new(level), Engine.Defaults with { Threads = threads });
+                Assert.Equal(verdict, result.Verdict);
+                if (verdict == Verdict.Satisfied)
+                    result.Witness.Save(folder["evidence"]);
+                else
+                    result.Explain(Engine.Defaults.Timeout).Core.Save(folder["evidence"]);
+                return File.ReadAllText(folder["evidence"]);
+            });
+            Assert.Single(evidence.Distinct());
+        }
+    }
+
+    /// <summary>Cancels a check after so many reports of progress. Unlike a time limit, that cuts it at the same point on any machine.</summary>
+    private sealed class ReportLimit(int reports) : CancellationTokenSource, IProgress<CheckProgress>
+    {
+        public void Report(CheckProgress value)
+        {
+            if (--reports == 0)
+                Cancel();
+        }
+    }
+}

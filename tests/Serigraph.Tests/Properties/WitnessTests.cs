@@ -1,0 +1,146 @@
+using System.Text.Json.Nodes;
+using Serigraph.Levels;
+using Serigraph.Tests.Oracle;
+using Serigraph.Tests.Support;
+
+namespace Serigraph.Tests.Properties;
+
+public sealed class WitnessTests(ITestOutputHelper output) : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public void A_witness_convinces_the_verifier_and_the_oracle_after_being_saved() => Property.ForAll(150, Generator.Small, history =>
+    {
+        var loaded = history.Load();
+        foreach (var (question, witness) in Witnesses(history, loaded))
+        {
+            Assert.Null(witness.FindFault(loaded));
+            var lines = LinesOf(witness);
+            var reloaded = Witness.Load(_folder["witness"]);
+            Assert.Equal(question, new(reloaded.Level, reloaded.SessionOrder));
+            Assert.Null(reloaded.FindFault(loaded));
+            Assert.True(IsProof(history, question, lines), $"{question}\n{string.Join('\n', lines)}");
+        }
+    });
+
+    [Fact]
+    public void The_verifier_rejects_a_damaged_witness_that_is_no_proof()
+    {
+        var (rejected, accepted) = (0, 0);
+        Property.ForAll(120, Generator.Small, history =>
+        {
+            var (loaded, random) = (history.Load(), history.Dice());
+            foreach (var (_, witness) in Witnesses(history, loaded))
+            {
+                var lines = LinesOf(witness);
+                for (var round = 0; round < 6; round++)
+                {
+                    var damaged = Damage(random, lines, history);
+                    var claim = Witness.Load(_folder.Write("damaged", string.Join('\n', damaged)));
+                    var fault = claim.FindFault(loaded);
+                    _ = fault is null ? accepted++ : rejected++;
+                    Assert.True(fault is not null || IsProof(history, new(claim.Level, claim.SessionOrder), damaged), string.Join('\n', damaged));
+                }
+            }
+        });
+        output.WriteLine($"{rejected} damaged witnesses rejected, {accepted} still proofs");
+        Assert.All([rejected, accepted], count => Assert.InRange(count, 1000, int.MaxValue));
+    }
+
+    [Fact]
+    public void The_verifier_rejects_a_witness_that_no_longer_fits_its_history() => Property.ForAll(150, Generator.Small, history =>
+    {
+        var random = history.Dice();
+        var changed = Enumerable.Range(0, 8).Select(_ => Generator.Damage(random, history, 1)).Select(other => (other, other.Load())).ToList();
+        foreach (var (question, witness) in Witnesses(history, history.Load()))
+        {
+            var lines = LinesOf(witness);
+            foreach (var (other, loaded) in changed)
+                Assert.True(witness.FindFault(loaded) is not null || IsProof(other, question, lines), $"{string.Join('\n', lines)}\n{other}");
+        }
+    });
+
+    [Fact]
+    public void A_causal_witness_that_breaks_session_order_is_rejected()
+    {
+        var history = History.Parse("""
+            {"session":1,"ops":[]}
+            {"session":1,"ops":[["r","x",null]]}
+            {"session":2,"ops":[["w","x",1]]}
+            {"session":3,"ops":[]}
+            {"session":4,"ops":[]}
+            """);
+        var witness = Witness.Load(_folder.Write("witness", """
+            {"serigraph-witness":1,"level":"causal","sessionOrder":true,"transactions":5}
+            {"commit":3}
+            {"commit":2,"from":[0]}
+            {"commit":4}
+            {"commit":5}
+            {"commit":1}
+            """));
+        Assert.StartsWith("step 2:", witness.FindFault(history));
+    }
+
+    private static IEnumerable<(Question, Witness)> Witnesses(Sketch history, History loaded) =>
+        from question in Question.AllFor(history)
+        let result = loaded.Ask(question)
+        where result.Verdict == Verdict.Satisfied
+        select (question, result.Witness);
+
+    /// <summary>The oracle's view of a witness file: its commit order, with the writers that it names or that its starts allow.</summary>
+    private static bool IsProof(Sketch history, Question question, string[] lines)
+    {
+        var steps = lines[1..].Select(line => JsonNode.Parse(line)).ToList();
+        int StepOf(string field, int txn) => steps.FindIndex(step => (int?)step[field] == txn + 1);
+        bool MayReadFrom(int reader, ExternalRead read, int writer)
+        {
+            if (question.Level >= Level.Prefix)
+                return StepOf("start", reader) is var start && (start < 0 || StepOf("commit", writer) < start);
+            var index = ExternalRead.AllOf(history.Txns[reader]).Count(other => other.Step < read.Step);
+            return (int?)steps[StepOf("commit", reader)]["from"]?.AsArray().ElementAtOrDefault(index) == writer + 1;
+        }
+
+        var commits = steps.Where(step => step["commit"] is not null).Select(step => (int)step["commit"] - 1);
+        return Exhaustive.Proves(history, question, [.. commits], MayReadFrom);
+    }
+
+    private static string[] Damage(Random random, string[] lines, Sketch history)
+    {
+        var header = JsonNode.Parse(lines[0]);
+        var steps = lines[1..].Select(line => JsonNode.Parse(line)).ToList();
+        for (var changes = random.Next(1, 3); changes > 0 && steps.Count > 0; changes--)
+        {
+            var (step, anyone) = (steps[random.Next(steps.Count)], random.Next(history.Txns.Length) + 1);
+            switch (random.Next(8))
+            {
+                case 0:
+                    header["level"] = LevelRules.Of(Generator.AnyLevel(random)).Name;
+                    header["sessionOrder"] = true;
+                    break;
+                case 1:
+                    steps.RemoveAll(other => (int)(other["start"] ?? other["commit"]) == anyone);
+                    break;
+                case 2:
+                    steps.Insert(random.Next(steps.Count), new JsonObject { ["commit"] = anyone });
+                    break;
+                case 3 or 4 when step["from"] is JsonArray from:
+                    from[random.Next(from.Count)] = random.Next(history.Txns.Length + 1);
+                    break;
+                default:
+                    steps.Remove(step);
+                    steps.Insert(random.Next(steps.Count + 1), step);
+                    break;
+            }
+        }
+        return [header.ToJsonString(), .. steps.Select(step => step.ToJsonString())];
+    }
+
+    private string[] LinesOf(Witness witness)
+    {
+        witness.Save(_folder["witness"]);
+        return File.ReadAllLines(_folder["witness"]);
+    }
+}
