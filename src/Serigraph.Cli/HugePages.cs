@@ -10,7 +10,7 @@ internal static class HugePages
 {
     private const int Page = 4096, HugePage = 2 << 20, ReadAndWrite = 3, AdviseHugePages = 14, AdviseDump = 17;
 
-    // With this much memory the collector reserves at least twice as much address space, and its first large-object region comes early in it.
+    // With this much memory the collector reserves twice as much address space or more, with its large-object region near the start.
     private const long LeastMemory = 1L << 30;
     private const int Prepared = 32 << 20;
 

@@ -51,7 +51,8 @@ internal static class ConvertCommand
             // Converting drops whatever else the original holds, such as Jepsen's errors and nemesis.
             if (path != "-" && AtomicFile.AreSame(history.Source.Path!, path))
                 return streams.Fail($"{path}: this is the history being read; write to another file");
-            AtomicFile.Write(path == "-" ? AtomicFile.StandardOutput : path, stream => new NativeWriter(history, stream, cancellation).Write());
+            var target = path == "-" ? AtomicFile.StandardOutput : path;
+            AtomicFile.Write(target, stream => new NativeWriter(history, stream, cancellation).Write());
             return 0;
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)

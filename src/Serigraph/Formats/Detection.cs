@@ -36,7 +36,7 @@ internal static class Detection
         return (char)text[0] switch
         {
             ';' or '#' or '(' => Format.JepsenEdn,
-            '/' => rest is [(byte)'/', ..] ? Format.DbcopHist : null,
+            '/' => rest is [(byte)'/', ..] ? AfterComments(text) : null,
             '{' => IsEdnMap(rest) ? Format.JepsenEdn : OfJsonObject(text, isInArray: false),
             '[' => rest switch
             {
@@ -52,6 +52,14 @@ internal static class Detection
                 : text is [_, (byte)' ' or (byte)'\t', ..] ? Format.Awdit
                 : null,
         };
+    }
+
+    /// <summary>Only .hist has such comments, but JSON with one in front should hear that from a JSON reader.</summary>
+    private static Format AfterComments(ReadOnlySpan<byte> text)
+    {
+        while (text.StartsWith("//"u8))
+            text = text.IndexOfAny("\r\n"u8) is >= 0 and var end ? text[end..].TrimStart(Space) : default;
+        return text is [(byte)'{', ..] or [(byte)'[', (byte)'{' or (byte)'[', ..] ? OfText(text)!.Value : Format.DbcopHist;
     }
 
     private static bool IsEdnMap(ReadOnlySpan<byte> inside) => inside.TrimStart(Space) is [(byte)':' or (byte)';' or (byte)',', ..];

@@ -44,7 +44,8 @@ internal static class Folders
         return visible;
     }
 
-    private static string NameOf(string file) => Path.GetFileName(file.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? file[..^3] : file);
+    private static string NameOf(string file) =>
+        Path.GetFileName(file.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? file[..^3] : file);
 
     private static string? FindUsual(string[] files, Format? format)
     {

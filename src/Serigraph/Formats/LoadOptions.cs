@@ -4,8 +4,8 @@ namespace Serigraph;
 public sealed record LoadOptions
 {
     /// <summary>
-    /// The format: <c>native</c>, <c>jepsen-edn</c>, <c>jepsen-json</c>, <c>bincode</c>, <c>dbcop-json</c>, <c>dbcop-hist</c>, <c>cobra</c>,
-    /// <c>viper</c>, <c>text</c> or <c>awdit</c>. By default it is detected from the content.
+    /// The format: <c>native</c>, <c>jepsen-edn</c>, <c>jepsen-json</c>, <c>bincode</c>, <c>dbcop-json</c>, <c>dbcop-hist</c>,
+    /// <c>cobra</c>, <c>viper</c>, <c>text</c> or <c>awdit</c>. By default it is detected from the content.
     /// </summary>
     public string? Format { get; init; }
 

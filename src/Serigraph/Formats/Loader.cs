@@ -25,7 +25,8 @@ internal sealed class Loader
     }
 
     /// <summary>A file that a test is still writing may be read too.</summary>
-    public static FileStream Open(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+    public static FileStream Open(string path) =>
+        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
     /// <summary>The code of JSON text, or of a bare word as a string.</summary>
     /// <exception cref="ArgumentException">The text starts as JSON and is not JSON.</exception>
@@ -76,7 +77,7 @@ internal sealed class Loader
         _builder.ShareRead = input.ShareRead;
         Read(format, input, session: 1);
         if (_builder.Transactions.IsEmpty)
-            throw unit == PlaceUnit.Byte ? input.Fault(input.Offset, NoTransaction) : HistoryFormatException.AtLine(path, 1, 1, NoTransaction);
+            throw HistoryFormatException.At(_builder.Source, session: "", unit == PlaceUnit.Byte ? input.Offset : 1, NoTransaction);
         return Finish(format);
     }
 
@@ -84,7 +85,8 @@ internal sealed class Loader
     {
         // One session alone would be blamed for reading what the others wrote.
         (Format.Cobra or Format.Viper) and var format => throw new HistoryFormatException(
-            input.Path, $"this is the log of one session; give its folder, or --format {FormatNames.All[(int)format]} if it is the whole history"),
+            input.Path,
+            $"this is the log of one session; give its folder, or --format {FormatNames.All[(int)format]} if it is the whole history"),
         { } format => format,
         null => throw HistoryFormatException.AtLine(
             input.Path, 1, 1, $"this is not a history in a known format ({string.Join(", ", FormatNames.All)})"),

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Text;
 using Serigraph.Formats.Readers;
 using Serigraph.Histories;
 
@@ -25,7 +26,8 @@ internal sealed class NativeWriter(History history, Stream stream, CancellationT
         WriteHeader();
 
         // A part of a timed history may hold no time. One start alone orders nothing, and keeps the real-time levels open to it.
-        var lacksTimes = history.HasTimes && Array.TrueForAll(history.Transactions, t => t is { Start: Transaction.NoStart, End: Transaction.NoEnd });
+        var lacksTimes = history.HasTimes
+            && Array.TrueForAll(history.Transactions, t => t is { Start: Transaction.NoStart, End: Transaction.NoEnd });
         for (var i = 0; i < history.TransactionCount; i++)
             WriteTransaction(i, lacksTimes && i == 0);
         stream.Write(_json.WrittenSpan);
@@ -74,12 +76,18 @@ internal sealed class NativeWriter(History history, Stream stream, CancellationT
         for (var i = 0; i < history.TransactionCount; i++)
         {
             foreach (var op in history.OpsOf(i))
-                uses[op.Key] |= op.IsWrite ? Use.Written : op.Kind == OpKind.Read && _values.IsArray(op.Value) ? Use.Read | Use.ReadAsArray : Use.Read;
+            {
+                uses[op.Key] |= op.IsWrite ? Use.Written : Use.Read;
+                if (op.Kind == OpKind.Read && _values.IsArray(op.Value))
+                    uses[op.Key] |= Use.ReadAsArray;
+            }
         }
         return uses;
     }
 
-    /// <summary>The initial value that most registers have, if any has a majority. Never an array, which list keys would take too.</summary>
+    /// <summary>
+    /// The initial value that most registers have, if any has a majority. Never an array, which list keys would take too.
+    /// </summary>
     private int CommonInitialValue(Use[] uses)
     {
         var (common, lead) = (ValueTable.Null, 0);
@@ -132,8 +140,8 @@ internal sealed class NativeWriter(History history, Stream stream, CancellationT
     private void WriteTime(ReadOnlySpan<byte> field, long time)
     {
         _json.Write(field);
-        if (history.Source.TimesByRank is { } times)
-            _values.Write(times[time], _json);
+        if (history.Source.TimeToJson is { } toJson)
+            Encoding.UTF8.GetBytes(toJson(time), _json);
         else
             ValueTable.WriteInteger(time, _json);
     }

@@ -30,8 +30,9 @@ internal readonly record struct ExactNumber(int Sign, string Digits, long Point)
         if (whole == 0 || digits.ContainsAnyExceptInRange('0', '9'))
             return false;
         var significant = digits.TrimStart('0');
+        var leadingZeros = digits.Length - significant.Length;
         if (!significant.IsEmpty)
-            number = new ExactNumber(sign, new string(significant.TrimEnd('0')), (long)exponent + whole - (digits.Length - significant.Length));
+            number = new ExactNumber(sign, new string(significant.TrimEnd('0')), (long)exponent + whole - leadingZeros);
         return Math.Abs(number.Point) < int.MaxValue;
     }
 

@@ -25,7 +25,9 @@ internal sealed partial class HistoryBuilder
     /// <summary>The initial value of every key that has none of its own. A list key takes it only if it is an array.</summary>
     public int DefaultInitial { get; set; } = ValueTable.Null;
 
-    /// <summary>The share of the input read so far, or 0 if that is not known. With it, arrays grow to their final size in one step.</summary>
+    /// <summary>
+    /// The share of the input read so far, or 0 if that is not known. With it, arrays grow to their final size in one step.
+    /// </summary>
     public Func<double>? ShareRead { get; set; }
 
     public CancellationToken Cancellation { get; init; }
@@ -97,7 +99,8 @@ internal sealed partial class HistoryBuilder
 
     /// <summary>Makes a transaction of the operations added since the last one. Its id is a code of <see cref="Values"/>.</summary>
     public void EndTransaction(
-        int session, int id, Outcome outcome = Outcome.Committed, long start = Transaction.NoStart, long end = Transaction.NoEnd, long place = 0)
+        int session, int id, Outcome outcome = Outcome.Committed,
+        long start = Transaction.NoStart, long end = Transaction.NoEnd, long place = 0)
     {
         if (_transactionCount == _transactions.Length)
             Grow(ref _transactions, _transactionCount, 1);
@@ -115,7 +118,7 @@ internal sealed partial class HistoryBuilder
         _firstOpenOp = _opCount;
     }
 
-    /// <exception cref="HistoryFormatException">The transactions contradict the model, such as by writing and appending to one key.</exception>
+    /// <exception cref="HistoryFormatException">A key is both a register and a list, or an end is before its start.</exception>
     public History Build()
     {
         if (KeyCount > MostKeys)

@@ -15,9 +15,6 @@ internal sealed record Source(string? Path, PlaceUnit Unit, bool SessionsAreFile
 {
     public static Source Memory { get; } = new(null, PlaceUnit.None);
 
-    /// <summary>
-    /// When the file's times are not all integers, the history holds their ranks, and this gives each rank's time
-    /// as a code of <see cref="History.Values"/>. Otherwise null.
-    /// </summary>
-    public int[]? TimesByRank { get; init; }
+    /// <summary>Gives a transaction's time as the JSON of the file's own clock. Null if the times are the file's integers.</summary>
+    public Func<long, string>? TimeToJson { get; init; }
 }

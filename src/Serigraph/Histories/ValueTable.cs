@@ -54,7 +54,9 @@ internal sealed class ValueTable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int OfUnsigned(ulong value) => value <= int.MaxValue ? (int)value : OfHalves(Kind.Integer, (long)value, 0);
 
-    /// <summary>A value that only the same pair equals, and that is written as an array. Do not mix pairs and arrays in one table.</summary>
+    /// <summary>
+    /// A value that only the same pair equals, and that is written as an array. Do not mix pairs and arrays in one table.
+    /// </summary>
     public int OfPair(long first, long second) => OfHalves(Kind.Pair, first, second);
 
     public int OfString(string value)

@@ -4,12 +4,14 @@ namespace Serigraph.Tests.Formats;
 
 public class FuzzTests
 {
-    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("SERIGRAPH_FUZZ_ROUNDS"), out var rounds) ? rounds : 2000;
+    private static readonly int Rounds =
+        int.TryParse(Environment.GetEnvironmentVariable("SERIGRAPH_FUZZ_ROUNDS"), out var rounds) ? rounds : 2000;
 
     private static readonly string[] Pieces =
     [
-        "[", "]", "{", "}", "(", ")", ",", ":", "\"", "\\", "#", "#_", "#{", ";", "\n", "\r", " ", "\0", "-", "0", "1e", ".5", "null", "nil", "[]",
-        "\\u", "\\ud800", "é", "\uFEFF", "9223372036854775808", "1e2147483647", "append", "==", "//", "!", "?", "\"2025-01-31T12:00:00Z\"",
+        "[", "]", "{", "}", "(", ")", ",", ":", "\"", "\\", "#", "#_", "#{", ";", "\n", "\r", " ", "\0", "-", "0", "1e", ".5",
+        "null", "nil", "[]", "\\u", "\\ud800", "é", "\uFEFF", "9223372036854775808", "1e2147483647", "append",
+        "==", "//", "!", "?", "\"2025-01-31T12:00:00Z\"",
     ];
 
     /// <summary>A slow pipe keeps the fast paths from seeing whole operations, so this also holds them to the scanner's answers.</summary>

@@ -75,6 +75,7 @@ public class JepsenFormatTests
     [InlineData("{:type :invoke :value []}\n{:type :invoke :value []}", "2:1", "invoked again")]
     [InlineData("{:type :invoke :value [[:w 1 1]]}\n{:type :ok :value nil}", "2:1", "lacks the operations")]
     [InlineData("{:type :ok :value []}\n{:type :ok :process 1 :value []}", "2:1", "some do not")]
+    [InlineData("{:type :ok :process :c1 :f :txn :value []}", "1:1", "not an integer")]
     [InlineData("{'type':'ok','process':'1','value':[]}", "1:24", "without quotes")]
     public void Faults_name_their_place_and_cause(string text, string place, string cause) => AssertFault(text, place, cause);
 }

@@ -16,7 +16,8 @@ public class NativeFormatTests
     [Fact]
     public void A_key_is_known_by_its_text()
     {
-        var history = Load("{'initial':{'5':9}}\n{'session':1,'ops':[['r',5,9],['r','5',9],['r',5.0,9],['r','05',1],['r','-7',1],['r',-7,1]]}");
+        var history = Load(
+            "{'initial':{'5':9}}\n{'session':1,'ops':[['r',5,9],['r','5',9],['r',5.0,9],['r','05',1],['r','-7',1],['r',-7,1]]}");
         Assert.Equal([0, 0, 0, 1, 2, 2], history.OpsOf(0).ToArray().Select(op => op.Key));
         Assert.Equal([9, ValueTable.Null, ValueTable.Null], history.InitialValues);
     }
@@ -64,6 +65,11 @@ public class NativeFormatTests
     [InlineData("1700000000000000001", "1700000000000000002")]
     [InlineData("1700000000.00000000001", "1700000000.00000000002")]
     [InlineData("1", "1.0000000000000000000001")]
+    [InlineData("1700000000.25", "1700000000.3")]
+    [InlineData("9", "9.000000000000000001")]
+    [InlineData("10", "10.000000000000000001")]
+    [InlineData("'1969-12-31T23:59:59.5Z'", "'1969-12-31T23:59:59.50000000000000000000001Z'")]
+    [InlineData("'2025-01-31T12:00:00.5Z'", "'9999-01-31T12:00:00.123456789Z'")]
     [InlineData("-1.5", "-1")]
     [InlineData("-0.001", "0")]
     [InlineData("9223372036854775807", "9223372036854775808")]
@@ -85,6 +91,17 @@ public class NativeFormatTests
     }
 
     [Theory]
+    [InlineData("1 2.5 2.125 3", "1 2.5 2.125 3")]
+    [InlineData("1 2.5 -1e-3 1e30", "1 2.5 -0.001 1000000000000000000000000000000")]
+    [InlineData("'1969-12-31T23:59:59.05Z' '2025-01-31T01:00+01:00'", "'1969-12-31T23:59:59.05Z' '2025-01-31T00:00:00Z'")]
+    public void Times_are_saved_on_their_own_clock(string given, string saved)
+    {
+        static string Lines(string times) =>
+            string.Concat(times.Split(' ').Select(time => $"\n{{'id':0,'session':1,'start':{time},'ops':[]}}"));
+        Assert.Equal("{'serigraph':1}" + Lines(saved), Shown("{'serigraph':1,'end':'2000-01-01T00:00'}" + Lines(given)));
+    }
+
+    [Theory]
     [InlineData("0", "0")]
     [InlineData("none", "'none'")]
     [InlineData(":none", "':none'")]
@@ -92,7 +109,9 @@ public class NativeFormatTests
     [InlineData("{\"a\": 1.0}", "{'a':1}")]
     public void The_initial_option_replaces_the_default_only(string option, string expected) => Assert.StartsWith(
         $"{{'serigraph':1,'initial':{{'x':7}},'default':{expected}}}",
-        Shown("{'initial':{'x':7},'default':3}\n{'session':1,'ops':[['r','x',7],['r','y',1],['r','z',1],['append','l',1]]}", new() { InitialValue = option }));
+        Shown(
+            "{'initial':{'x':7},'default':3}\n{'session':1,'ops':[['r','x',7],['r','y',1],['r','z',1],['append','l',1]]}",
+            new() { InitialValue = option }));
 
     [Fact]
     public void Bad_options_are_argument_errors()
@@ -102,7 +121,8 @@ public class NativeFormatTests
     }
 
     [Fact]
-    public void Aborted_transactions_alone_are_a_history() => Assert.Equal(1, Load("{'session':1,'status':'aborted','ops':[]}").TransactionCount);
+    public void Aborted_transactions_alone_are_a_history() =>
+        Assert.Equal(1, Load("{'session':1,'status':'aborted','ops':[]}").TransactionCount);
 
     [Theory]
     [InlineData("", "1:1", "empty")]

@@ -47,7 +47,8 @@ public class PeerFormatTests
     public void Cobra_values_are_pairs_and_its_markers_are_null()
     {
         using var folder = new TempFolder();
-        File.WriteAllBytes(folder["T2.log"], Gzip(Samples.Cobra(('S', [9]), ('W', [0xabcdefab, 2, 4]), ('R', [0xdeadbeef, 1, 2, 3]), ('C', [9]))));
+        var deletes = Samples.Cobra(('S', [9]), ('W', [0xabcdefab, 2, 4]), ('R', [0xdeadbeef, 1, 2, 3]), ('C', [9]));
+        File.WriteAllBytes(folder["T2.log"], Gzip(deletes));
         File.WriteAllBytes(folder["T1.log"], Samples.Of("cobra"));
         folder.Write("T3.log", "");
         folder.Write("T1.debug", "notes");
@@ -130,8 +131,9 @@ public class PeerFormatTests
         """, Shown(Samples.Hist));
 
     [Fact]
-    public void A_marked_read_of_the_initial_state_follows_the_initial_option() =>
-        Assert.Equal("{'serigraph':1,'default':7}\n{'id':1,'session':1,'ops':[['r','x',7],['r','y',0]]}", Shown("[x==? y==0]", new() { InitialValue = "7" }));
+    public void A_marked_read_of_the_initial_state_follows_the_initial_option() => Assert.Equal(
+        "{'serigraph':1,'default':7}\n{'id':1,'session':1,'ops':[['r','x',7],['r','y',0]]}",
+        Shown("[x==? y==0]", new() { InitialValue = "7" }));
 
     [Fact]
     public void Viper_starts_a_key_with_its_unwritten_value()
@@ -172,7 +174,9 @@ public class PeerFormatTests
     [InlineData("[x=1]", "1:3", "':=' or '=='")]
     [InlineData("[x:=?]", "1:5", "integer")]
     [InlineData("[[{'events':[]}]]", "1:3", "committed")]
-    [InlineData("[[{'events':[['w',0,null]],'committed':true}]]", "1:14", "no version")]
+    [InlineData("[[{'events':[['w',0,null]],'committed':true}]]", "1:14", "version")]
+    [InlineData("[[{'events':[['r',0,'1']],'committed':true}]]", "1:14", "integer")]
+    [InlineData("// a note\n{'data':[]}", "1:1", "found '//'")]
     [InlineData("[[{'events':[{'Scan':{}}],'committed':true}]]", "1:15", "Scan")]
     [InlineData("{'params':{}}", "1:1", "data")]
     public void Faults_name_their_place_and_cause(string text, string place, string cause) => AssertFault(text, place, cause);

@@ -87,7 +87,9 @@ internal static class Samples
         "awdit" => Bytes(Awdit),
         "viper" => Bytes(Json(Viper)),
         "bincode" => Bincode(),
-        _ => Cobra(('S', [7]), ('W', [100, -1, 5]), ('R', [0xbebeebee, 0xbebeebee, 2, 99]), ('C', [7]), ('S', [8]), ('R', [7, 100, -1, 5]), ('C', [8])),
+        _ => Cobra(
+            ('S', [7]), ('W', [100, -1, 5]), ('R', [0xbebeebee, 0xbebeebee, 2, 99]), ('C', [7]),
+            ('S', [8]), ('R', [7, 100, -1, 5]), ('C', [8])),
     };
 
     public static byte[] Bincode(ulong id = 0)

@@ -15,7 +15,11 @@ public class SavedFileTests
     {
         var clean = Encoding.UTF8.GetString(Samples.Of(format));
         Encoding[] marked = [Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.UTF32];
-        string[] texts = [clean.ReplaceLineEndings("\r\n"), clean.ReplaceLineEndings("\r"), clean.TrimEnd(), clean + "\n \n", " " + clean.Replace("\n", " \t\n  ")];
+        string[] texts =
+        [
+            clean.ReplaceLineEndings("\r\n"), clean.ReplaceLineEndings("\r"), clean.TrimEnd(), clean + "\n \n",
+            " " + clean.Replace("\n", " \t\n  "),
+        ];
         byte[][] files =
         [
             .. marked.Select(encoding => (byte[])[.. encoding.Preamble, .. encoding.GetBytes(clean)]),
@@ -87,7 +91,7 @@ public class SavedFileTests
 
     [Fact]
     public void Loading_stops_when_cancelled() =>
-        Assert.Throws<OperationCanceledException>(() => History.Load(new MemoryStream(Samples.Of("native")), null, new CancellationToken(true)));
+        Assert.Throws<OperationCanceledException>(() => History.Load(new MemoryStream(Samples.Of("native")), null, new(true)));
 
     [Fact]
     public void A_folder_gives_its_one_history()

@@ -6,7 +6,9 @@ using Serigraph.Histories;
 
 namespace Serigraph.Formats.Readers;
 
-/// <summary>dbcop's bincode: a header, then sessions of transactions of fixed-size events, each run after its little-endian count.</summary>
+/// <summary>
+/// dbcop's bincode: a header, then sessions of transactions of fixed-size events, each run after its little-endian count.
+/// </summary>
 internal static class BincodeReader
 {
     private const int ParameterBytes = 5 * sizeof(ulong), HeaderStrings = 3, EventBytes = 18, EmptyTransactionBytes = 9;
@@ -69,7 +71,9 @@ internal static class BincodeReader
             if (success == 0)
                 continue;
             var name = UInt64At(bytes, 1);
-            var key = name <= long.MaxValue ? builder.Key(values.OfUnsigned(name)) : builder.Key(name.ToString(CultureInfo.InvariantCulture));
+            var key = name <= long.MaxValue
+                ? builder.Key(values.OfUnsigned(name))
+                : builder.Key(name.ToString(CultureInfo.InvariantCulture));
             builder.Add(new Op((OpKind)isWrite, key, values.OfUnsigned(UInt64At(bytes, 9))));
         }
     }
@@ -77,7 +81,9 @@ internal static class BincodeReader
     private static ulong ReadCount(Input input, string things)
     {
         var count = UInt64At(Take(input, sizeof(ulong), "a count"), 0);
-        return count <= int.MaxValue ? count : throw input.Fault(input.Offset - sizeof(ulong), $"a count of {count} {things} cannot be right");
+        return count <= int.MaxValue
+            ? count
+            : throw input.Fault(input.Offset - sizeof(ulong), $"a count of {count} {things} cannot be right");
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -91,7 +97,8 @@ internal static class BincodeReader
 
     private static ulong UInt64At(ReadOnlySpan<byte> bytes, int at) => BinaryPrimitives.ReadUInt64LittleEndian(bytes[at..]);
 
-    private static HistoryFormatException CutOff(Input input, string what) => input.Fault(input.Offset, $"the file is cut off inside {what}");
+    private static HistoryFormatException CutOff(Input input, string what) =>
+        input.Fault(input.Offset, $"the file is cut off inside {what}");
 
     private static HistoryFormatException NotAFlag(Input input, long offset, byte found) =>
         input.Fault(offset, $"expected a flag of 0 or 1, found {found}; the file is damaged or is not dbcop's bincode");

@@ -12,7 +12,8 @@ internal static class CobraReader
     private const int WriteBytes = 25, ReadBytes = 33, BoundaryBytes = 9, TimeBytes = 8;
 
     public static bool Recognizes(ReadOnlySpan<byte> head) =>
-        head is [(byte)'S', ..] && head.Length > BoundaryBytes && head[BoundaryBytes] is 0 or (byte)'R' or (byte)'W' or (byte)'C' && head.Contains((byte)0);
+        head is [(byte)'S', ..] && head.Length > BoundaryBytes && head.Contains((byte)0)
+        && head[BoundaryBytes] is 0 or (byte)'R' or (byte)'W' or (byte)'C';
 
     /// <summary>Makes room for logs of this many bytes in all.</summary>
     public static void Reserve(HistoryBuilder builder, long bytes)
@@ -59,7 +60,8 @@ internal static class CobraReader
             var write = record[^WriteBytes..];
             var isNothing = Field(write, 0) == DeleteId || (tag == 'R' && Field(record, 0) is InitialWriter or AbsentWriter);
             var key = builder.Key(values.OfInteger(Field(write, 1)));
-            builder.Add(new Op(tag == 'R' ? OpKind.Read : OpKind.Write, key, isNothing ? nothing : values.OfPair(Field(write, 0), Field(write, 2))));
+            var value = isNothing ? nothing : values.OfPair(Field(write, 0), Field(write, 2));
+            builder.Add(new Op(tag == 'R' ? OpKind.Read : OpKind.Write, key, value));
         }
         throw input.Fault(place, "the file is cut off: this transaction has no commit record");
     }
@@ -73,7 +75,8 @@ internal static class CobraReader
         return input.Buffer.AsSpan(input.Position - count, count);
     }
 
-    private static long Field(ReadOnlySpan<byte> record, int index) => BinaryPrimitives.ReadInt64BigEndian(record[(1 + index * sizeof(long))..]);
+    private static long Field(ReadOnlySpan<byte> record, int index) =>
+        BinaryPrimitives.ReadInt64BigEndian(record[(1 + index * sizeof(long))..]);
 
     private static HistoryFormatException WrongTag(Input input, string expected) =>
         input.Fault(input.Offset, $"expected the Cobra record {expected}, found the byte 0x{input.Unread[0]:x2}");

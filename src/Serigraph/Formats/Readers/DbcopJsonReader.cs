@@ -100,8 +100,8 @@ internal sealed class DbcopJsonReader
         var (key, value) = shape == Token.List ? _reader.ReadKeyAndValue() : ReadVariableAndVersion();
         if (_scanner.NextElement())
             throw _scanner.Expected("the end of the event");
-        if (value == ValueTable.Null && kind == OpKind.Write)
-            throw _scanner.Fault(mark, "this write has no version");
+        if (value == ValueTable.Null ? kind == OpKind.Write : _builder.Values.IsString(value))
+            throw _scanner.Fault(mark, "this event needs an integer as its version");
         _builder.Add(new Op(kind, key, value == ValueTable.Null ? _builder.DefaultInitial : value));
     }
 

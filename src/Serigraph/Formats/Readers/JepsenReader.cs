@@ -66,8 +66,8 @@ internal sealed class JepsenReader
         HistoryFormatException? typeFault = null;
         while (_scanner.NextElement())
         {
-            var field = isClient ? FieldOf(_scanner.Word) : -1;
-            if (field < 0)
+            var field = FieldOf(_scanner.Word);
+            if (field < 0 || (!isClient && field == Value))
             {
                 _scanner.SkipField();
                 continue;
@@ -94,6 +94,9 @@ internal sealed class JepsenReader
         }
         if (!isClient)
         {
+            // Passing over a transaction would lose its writes without a word.
+            if (fields.Has(Function) && entry.Function == ValueTable.Null && _builder.Values.ToText(process).TrimStart(':') != "nemesis")
+                throw _scanner.Fault(entry.Mark, "this is a transaction, but its process is not an integer");
             _spare.Push(entry);
             return;
         }
@@ -120,7 +123,8 @@ internal sealed class JepsenReader
             : Scanner.Spells(word, "fail"u8) ? Outcome.Aborted
             : Scanner.Spells(word, "info"u8) ? Outcome.Unknown
             : null;
-        var fault = entry.Outcome is null && !Scanner.Spells(word, "invoke"u8) ? _scanner.Expected("the type invoke, ok, fail or info") : null;
+        var isKnown = entry.Outcome is not null || Scanner.Spells(word, "invoke"u8);
+        var fault = isKnown ? null : _scanner.Expected("the type invoke, ok, fail or info");
         _scanner.SkipValue();
         return fault;
     }
@@ -128,7 +132,6 @@ internal sealed class JepsenReader
     /// <summary>False if the process is no client, such as the nemesis.</summary>
     private bool ReadProcess(out int process)
     {
-        // Passing over a client whose number was quoted would lose its writes without a word.
         if (_scanner.Token == Token.String && long.TryParse(_scanner.Word, out _))
             throw _scanner.Expected("a process number without quotes");
         process = _reader.Values.Read();
@@ -162,7 +165,7 @@ internal sealed class JepsenReader
         if (entry.ValueFault is not null)
             throw entry.ValueFault;
         if (invocation is not null)
-            throw _scanner.Fault(entry.Mark, $"this process is invoked again before its invocation on line {invocation.Mark.Line} completes");
+            throw _scanner.Fault(entry.Mark, $"this process is invoked again while its operation of line {invocation.Mark.Line} is open");
         _invoked[entry.Session] = entry;
         _hasInvocations = true;
     }
@@ -176,7 +179,7 @@ internal sealed class JepsenReader
         if (!source.HasOps && source.Function != ValueTable.Null)
         {
             var function = HistoryFormatException.Shorten(_builder.Values.ToText(source.Function));
-            throw _scanner.Fault(source.Mark, $"the operation {function} is not a transaction of reads, writes and appends, so it cannot be decided");
+            throw _scanner.Fault(source.Mark, $"the operation {function} is not a transaction, so it cannot be decided");
         }
         if (source.Ops.Count == 0 && invocation?.Ops.Count > 0)
             throw _scanner.Fault(source.Mark, $"this completion lacks the operations that were invoked on line {invocation.Mark.Line}");

@@ -14,8 +14,8 @@ internal sealed class NativeReader
     private readonly Scanner _scanner;
     private readonly HistoryBuilder _builder;
     private readonly OpReader _reader;
-    private readonly TimeReader _times;
     private readonly List<Op> _ops = [];
+    private TimeReader _times;
 
     private NativeReader(Input input, HistoryBuilder builder)
     {
@@ -39,7 +39,7 @@ internal sealed class NativeReader
         var line = _scanner.Mark;
         if (_scanner.Token != Token.Map)
             throw _scanner.Expected("one JSON object a line, such as {\"session\":1,\"ops\":[[\"w\",\"x\",1]]}");
-        var (fields, outcome, start, end) = (new Fields(), Outcome.Committed, Transaction.NoStart, Transaction.NoEnd);
+        var (fields, outcome) = (new Fields(), Outcome.Committed);
         int session = ValueTable.Null, id = ValueTable.Null;
         while (_scanner.NextElement())
         {
@@ -63,11 +63,8 @@ internal sealed class NativeReader
                 case Status when token != Token.Null:
                     outcome = ReadStatus();
                     break;
-                case Start when token != Token.Null:
-                    start = _times.Read(isEnd: false);
-                    break;
-                case End when token != Token.Null:
-                    end = _times.Read(isEnd: true);
+                case Start or End when token != Token.Null:
+                    _times.Read(isEnd: field == End);
                     break;
                 case Serigraph:
                     CheckVersion();
@@ -90,6 +87,7 @@ internal sealed class NativeReader
         foreach (var op in _ops)
             _builder.Add(op);
         id = id == ValueTable.Null ? _builder.Values.OfInteger(line.Line) : id;
+        var (start, end) = _times.Take();
         _builder.EndTransaction(_builder.Session(session), id, outcome, start, end, line.Line);
     }
 
@@ -159,7 +157,9 @@ internal sealed class NativeReader
     {
         if (header.Fault is not null)
             throw header.Fault;
-        _times.ForgetHeader();
+
+        // A header's "start" or "end" is no transaction's.
+        _times = new TimeReader(_scanner, _reader.Values, _builder);
         _builder.DefaultInitial = header.Default;
         foreach (var (key, value) in header.Initial)
             _builder.SetInitial(key, value);

@@ -58,7 +58,9 @@ internal sealed partial class OpReader
         return true;
     }
 
-    /// <summary>A cursor over text that ends in a 0, which nothing takes. A token is whole only if a separator or a bracket is taken next.</summary>
+    /// <summary>
+    /// A cursor over text that ends in a 0, which nothing takes. A token is whole only if a separator or a bracket is taken next.
+    /// </summary>
     private ref struct PlainText(ReadOnlySpan<byte> text, bool isEdn)
     {
         private readonly ReadOnlySpan<byte> _text = text;

@@ -41,12 +41,15 @@ internal sealed partial class OpReader(Scanner scanner, HistoryBuilder builder, 
         if (scanner.Token == Token.Integer)
             return builder.Key(builder.Values.OfInteger(scanner.Integer));
         var isName = scanner.Token == Token.Keyword
-            || (scanner.Token == Token.String && scanner.IsPlainString && scanner.Text[1] is not ((byte)'-' or (>= (byte)'0' and <= (byte)'9')));
+            || (scanner.Token == Token.String && scanner.IsPlainString && (char)scanner.Text[1] is not ('-' or (>= '0' and <= '9')));
         var (mark, name) = (scanner.Mark, Values.Read());
         if (isName)
             return builder.Key(name);
         if (!isJepsen && !builder.Values.IsString(name) && !builder.Values.TryGetInteger(name, out _))
-            throw scanner.Fault(mark, $"expected a string or a 64-bit integer as the key, found {HistoryFormatException.Shorten(builder.Values.ToJson(name))}");
+        {
+            var found = HistoryFormatException.Shorten(builder.Values.ToJson(name));
+            throw scanner.Fault(mark, $"expected a string or a 64-bit integer as the key, found {found}");
+        }
         return builder.Key(builder.Values.ToText(name));
     }
 
@@ -79,7 +82,9 @@ internal sealed partial class OpReader(Scanner scanner, HistoryBuilder builder, 
             op = new Op(kind, key, ValueTable.Null);
             return isJepsen && kind == OpKind.Read ? null : scanner.Expected("a value");
         }
-        op = kind == OpKind.Read && scanner.Token == Token.List ? new Op(OpKind.ReadList, key, ReadList()) : new Op(kind, key, Values.Read());
+        op = kind == OpKind.Read && scanner.Token == Token.List
+            ? new Op(OpKind.ReadList, key, ReadList())
+            : new Op(kind, key, Values.Read());
         return scanner.NextElement() ? scanner.Expected("the end of the operation after its key and value") : null;
     }
 

@@ -20,9 +20,10 @@ internal static class TextHistoryReader
         while (lines.NextLine())
         {
             var (op, session, id) = ReadLine(lines, builder);
+            var continues = current >= 0 && (chains[current].Session, chains[current].Id) == (session, id);
             if (id == aborted)
                 current = chains.Count;
-            else if ((current < 0 || (chains[current].Session, chains[current].Id) != (session, id)) && !chainOf.TryGetValue((session, id), out current))
+            else if (!continues && !chainOf.TryGetValue((session, id), out current))
                 current = chainOf[(session, id)] = chains.Count;
             if (current == chains.Count)
                 chains.Add(new Chain(session, id, lines.Line, First: links.Count, Last: -1));
@@ -49,8 +50,9 @@ internal static class TextHistoryReader
                 else
                     builder.Add(links[at].Op);
             }
+            var outcome = chain.Id == aborted ? Outcome.Aborted : Outcome.Committed;
             if (!isInitial)
-                builder.EndTransaction(builder.Session(chain.Session), chain.Id, chain.Id == aborted ? Outcome.Aborted : Outcome.Committed, place: chain.Line);
+                builder.EndTransaction(builder.Session(chain.Session), chain.Id, outcome, place: chain.Line);
         }
     }
 
@@ -79,7 +81,9 @@ internal static class TextHistoryReader
         return at < 0;
     }
 
-    /// <summary>A transaction's operations, as a linked list. Each aborted operation has its own, as the file does not group them.</summary>
+    /// <summary>
+    /// A transaction's operations, as a linked list. Each aborted operation has its own, as the file does not group them.
+    /// </summary>
     private record struct Chain(int Session, int Id, long Line, int First, int Last);
 
     private record struct Link(Op Op, int Next);

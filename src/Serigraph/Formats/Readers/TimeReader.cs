@@ -1,3 +1,4 @@
+using System.Buffers.Text;
 using System.Globalization;
 using Serigraph.Formats.Syntax;
 using Serigraph.Histories;
@@ -5,13 +6,20 @@ using Serigraph.Histories;
 namespace Serigraph.Formats.Readers;
 
 /// <summary>
-/// Reads the native format's times. Integers stand for themselves. Once any time is a fraction, a huge number or a date,
-/// all are replaced by their ranks, which keeps their order exactly.
+/// Turns the native format's times into longs in exactly the same order. A time becomes a count of ticks, and a tick is as fine as
+/// the finest time needs. If some time does not fit that way, all are replaced by their ranks.
 /// </summary>
 internal sealed class TimeReader(Scanner scanner, ValueReader values, HistoryBuilder builder)
 {
-    private readonly List<Time> _times = [];
+    /// <summary>Added to the seconds of a date, so that its fraction is never that of a negative number.</summary>
+    private const long DateShift = 100_000_000_000;
+
+    private readonly List<Time> _unfit = [];
     private Clock? _clock;
+
+    // Invariant: a tick is 10^-_decimals, and no time so far is more than _largest ticks from 0.
+    private int _decimals;
+    private long _largest, _start = Transaction.NoStart, _end = Transaction.NoEnd;
 
     private enum Clock
     {
@@ -20,73 +28,132 @@ internal sealed class TimeReader(Scanner scanner, ValueReader values, HistoryBui
         LocalDate,
     }
 
-    /// <summary>Reads a time of the transaction that the builder will end next. Unless it is an integer, <see cref="Finish"/> sets it.</summary>
-    public long Read(bool isEnd)
+    private static ReadOnlySpan<long> PowersOfTen =>
+    [
+        1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000, 10_000_000_000, 100_000_000_000,
+        1_000_000_000_000, 10_000_000_000_000, 100_000_000_000_000, 1_000_000_000_000_000, 10_000_000_000_000_000,
+        100_000_000_000_000_000, 1_000_000_000_000_000_000,
+    ];
+
+    /// <summary>Reads a time of the transaction that the builder will end next.</summary>
+    public void Read(bool isEnd)
     {
-        if (scanner.Token == Token.Integer && scanner.Integer is not (Transaction.NoStart or Transaction.NoEnd))
-        {
-            Use(Clock.Number);
-            return scanner.Integer;
-        }
         ExactNumber instant;
         if (scanner.Token is Token.Integer or Token.Number)
         {
             Use(Clock.Number);
+            if (scanner.Token == Token.Integer ? TrySet(scanner.Integer, default, isEnd) : TrySetDecimal(scanner.Text, isEnd))
+                return;
             instant = values.ReadNumber();
         }
-        else if (scanner.Token == Token.String && IsoTime.TryParse(scanner.Word, out instant, out var hasZone))
+        else if (scanner.Token == Token.String && IsoTime.TryParse(scanner.Word, out var date))
         {
-            Use(hasZone ? Clock.Date : Clock.LocalDate);
+            Use(date.HasZone ? Clock.Date : Clock.LocalDate);
+            if (TrySet(date.Seconds, date.Fraction, isEnd))
+                return;
+            instant = Exact($"{date.Seconds + DateShift}.{System.Text.Encoding.ASCII.GetString(date.Fraction)}");
         }
         else
         {
             throw scanner.Expected("a number or an ISO 8601 time such as \"2025-01-31T12:00:00.5Z\"");
         }
-        _times.Add(new Time(instant, values.Read(), builder.Transactions.Length, isEnd));
-        return isEnd ? Transaction.NoEnd : Transaction.NoStart;
+        _unfit.Add(new Time(instant, builder.Values.ToJson(values.Read()), builder.Transactions.Length, isEnd));
     }
 
-    /// <summary>A header's "start" or "end" is no transaction's.</summary>
-    public void ForgetHeader()
+    /// <summary>Gives the times that were read for the next transaction. <see cref="Finish"/> may still change them.</summary>
+    public (long Start, long End) Take()
     {
-        _times.Clear();
-        _clock = null;
+        var times = (_start, _end);
+        (_start, _end) = (Transaction.NoStart, Transaction.NoEnd);
+        return times;
     }
 
     public void Finish()
     {
-        if (_times.Count == 0)
-            return;
+        var (clock, decimals) = (_clock, _decimals);
+        if (_unfit.Count > 0)
+            Rank();
+        else if (clock is Clock.Date or Clock.LocalDate || decimals > 0)
+            builder.Source = builder.Source with { TimeToJson = ticks => ToJson(ticks, clock, decimals) };
+    }
+
+    private static string ToJson(long ticks, Clock? clock, int decimals) => clock == Clock.Number
+        ? Exact($"{ticks}e-{decimals}").ToString()
+        : $"\"{IsoTime.Format(ticks, PowersOfTen[decimals])}{(clock == Clock.Date ? "Z" : "")}\"";
+
+    private static ExactNumber Exact(FormattableString text) =>
+        ExactNumber.TryParse(text.ToString(CultureInfo.InvariantCulture), out var number) ? number : throw new FormatException();
+
+    private bool TrySetDecimal(ReadOnlySpan<byte> text, bool isEnd) =>
+        text is [>= (byte)'1' and <= (byte)'9', ..] or [(byte)'0', (byte)'.', ..]
+        && Utf8Parser.TryParse(text, out long whole, out var length)
+        && text[length..] is [(byte)'.', .. var fraction]
+        && !fraction.ContainsAnyExceptInRange((byte)'0', (byte)'9')
+        && TrySet(whole, fraction, isEnd);
+
+    private bool TrySet(long whole, ReadOnlySpan<byte> fraction, bool isEnd)
+    {
+        fraction = fraction.TrimEnd((byte)'0');
+        if (fraction.Length > _decimals && !TryRefine(fraction.Length))
+            return false;
+        long part = 0;
+        foreach (var digit in fraction)
+            part = part * 10 + digit - '0';
+        var ticks = Math.BigMul(whole, PowersOfTen[_decimals]) + part * PowersOfTen[_decimals - fraction.Length];
+        if (Int128.Abs(ticks) >= long.MaxValue)
+            return false;
+        (isEnd ? ref _end : ref _start) = (long)ticks;
+        _largest = Math.Max(_largest, Math.Abs((long)ticks));
+        return true;
+    }
+
+    /// <summary>Makes the ticks finer, if the times so far still fit.</summary>
+    private bool TryRefine(int decimals)
+    {
+        if (decimals >= PowersOfTen.Length || _largest >= long.MaxValue / PowersOfTen[decimals - _decimals])
+            return false;
+        var factor = PowersOfTen[decimals - _decimals];
+        (_decimals, _largest) = (decimals, _largest * factor);
+        (_start, _end) = (Refined(_start), Refined(_end));
+        foreach (ref var transaction in builder.Transactions)
+            (transaction.Start, transaction.End) = (Refined(transaction.Start), Refined(transaction.End));
+        return true;
+
+        long Refined(long time) => time is Transaction.NoStart or Transaction.NoEnd ? time : time * factor;
+    }
+
+    private void Rank()
+    {
+        var (times, cancellation) = (_unfit, builder.Cancellation);
         var transactions = builder.Transactions;
+        var shift = _clock == Clock.Number ? 0 : Math.BigMul(DateShift, PowersOfTen[_decimals]);
         for (var i = 0; i < transactions.Length; i++)
         {
-            builder.Cancellation.ThrowIfCancellationRequested();
-            if (transactions[i].Start != Transaction.NoStart)
-                AddInteger(transactions[i].Start, i, isEnd: false);
-            if (transactions[i].End != Transaction.NoEnd)
-                AddInteger(transactions[i].End, i, isEnd: true);
+            cancellation.ThrowIfCancellationRequested();
+            Add(transactions[i].Start, i, isEnd: false);
+            Add(transactions[i].End, i, isEnd: true);
         }
 
         // Once cancelled, every comparison is a tie, which ends the sort at once.
-        var cancellation = builder.Cancellation;
-        _times.Sort((a, b) => cancellation.IsCancellationRequested ? 0 : ExactNumber.Compare(a.Instant, b.Instant));
+        times.Sort((a, b) => cancellation.IsCancellationRequested ? 0 : ExactNumber.Compare(a.Instant, b.Instant));
         cancellation.ThrowIfCancellationRequested();
-        var byRank = new List<int>();
-        for (var i = 0; i < _times.Count; i++)
+        var byRank = new List<string>();
+        for (var i = 0; i < times.Count; i++)
         {
-            var time = _times[i];
-            if (i == 0 || time.Instant != _times[i - 1].Instant)
-                byRank.Add(time.Code);
-            ref var transaction = ref transactions[time.Transaction];
-            (time.IsEnd ? ref transaction.End : ref transaction.Start) = byRank.Count - 1;
+            if (i == 0 || times[i].Instant != times[i - 1].Instant)
+                byRank.Add(times[i].Json);
+            ref var transaction = ref transactions[times[i].Transaction];
+            (times[i].IsEnd ? ref transaction.End : ref transaction.Start) = byRank.Count - 1;
         }
-        builder.Source = builder.Source with { TimesByRank = [.. byRank] };
-    }
+        builder.Source = builder.Source with { TimeToJson = ByRank([.. byRank]) };
 
-    private void AddInteger(long time, int transaction, bool isEnd)
-    {
-        _ = ExactNumber.TryParse(time.ToString(CultureInfo.InvariantCulture), out var instant);
-        _times.Add(new Time(instant, builder.Values.OfInteger(time), transaction, isEnd));
+        void Add(long ticks, int transaction, bool isEnd)
+        {
+            if (ticks is not (Transaction.NoStart or Transaction.NoEnd))
+                times.Add(new Time(Exact($"{ticks + shift}e-{_decimals}"), ToJson(ticks, _clock, _decimals), transaction, isEnd));
+        }
+
+        static Func<long, string> ByRank(string[] texts) => rank => texts[rank];
     }
 
     private void Use(Clock clock)
@@ -97,5 +164,5 @@ internal sealed class TimeReader(Scanner scanner, ValueReader values, HistoryBui
         throw scanner.Fault($"the time {scanner.Found} cannot be compared with the earlier times, which are {earlier}");
     }
 
-    private readonly record struct Time(ExactNumber Instant, int Code, int Transaction, bool IsEnd);
+    private readonly record struct Time(ExactNumber Instant, string Json, int Transaction, bool IsEnd);
 }

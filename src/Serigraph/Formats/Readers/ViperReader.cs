@@ -98,5 +98,6 @@ internal sealed class ViperReader
             _ops.Add(new Op(kind, key, value));
     }
 
-    private bool ReadFlag() => _scanner.Token is Token.True or Token.False ? _scanner.Token == Token.True : throw _scanner.Expected("true or false");
+    private bool ReadFlag() =>
+        _scanner.Token is Token.True or Token.False ? _scanner.Token == Token.True : throw _scanner.Expected("true or false");
 }

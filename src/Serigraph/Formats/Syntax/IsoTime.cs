@@ -1,39 +1,55 @@
-using System.Text;
-using Serigraph.Histories;
+using System.Globalization;
 
 namespace Serigraph.Formats.Syntax;
 
-/// <summary>ISO 8601 times with every digit of their fraction. DateTimeOffset would round them to 100 ns.</summary>
-internal static class IsoTime
+/// <summary>An ISO 8601 time with every digit of its fraction. DateTimeOffset would round it to 100 ns.</summary>
+internal readonly ref struct IsoTime
 {
-    /// <summary>Reads 2025-01-31T12:00:00.5+01:00, also with a space for the T, and without separators, seconds or zone.</summary>
-    /// <param name="text">The time, without quotes.</param>
-    /// <param name="instant">Seconds since a day before the year 1, so that it is never negative.</param>
-    /// <param name="hasZone">Whether the text gives Z or an offset.</param>
-    public static bool TryParse(ReadOnlySpan<byte> text, out ExactNumber instant, out bool hasZone)
+    /// <summary>Whole seconds since 1970, in UTC if the time has a zone.</summary>
+    public long Seconds { get; private init; }
+
+    /// <summary>The digits after the point.</summary>
+    public ReadOnlySpan<byte> Fraction { get; private init; }
+
+    public bool HasZone { get; private init; }
+
+    /// <summary>Writes a count of ticks since 1970, with no zone.</summary>
+    public static string Format(long ticks, long ticksPerSecond)
     {
-        (instant, hasZone) = (default, false);
+        var (seconds, part) = Math.DivRem(ticks, ticksPerSecond);
+        if (part < 0)
+            (seconds, part) = (seconds - 1, part + ticksPerSecond);
+        var fraction = part == 0 ? "" : "." + (part + ticksPerSecond).ToString(CultureInfo.InvariantCulture)[1..];
+        return DateTimeOffset.FromUnixTimeSeconds(seconds).ToString("s", CultureInfo.InvariantCulture) + fraction;
+    }
+
+    /// <summary>Reads 2025-01-31T12:00:00.5+01:00, also with a space for the T, and without separators, seconds or zone.</summary>
+    public static bool TryParse(ReadOnlySpan<byte> text, out IsoTime time)
+    {
+        time = default;
         var (year, month, day) = (Digits(ref text, 4), Digits(ref text, 2, "-"u8), Digits(ref text, 2, "-"u8));
         if (year < 1 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month))
             return false;
         var (hour, minute) = (Digits(ref text, 2, "Tt "u8), Digits(ref text, 2, ":"u8));
-        var (second, fraction) = (0, "");
+        var second = 0;
+        var fraction = text[..0];
         if (text is [(byte)':' or (>= (byte)'0' and <= (byte)'9'), ..])
         {
             second = Digits(ref text, 2, ":"u8);
             if (text is [(byte)'.' or (byte)',', .. var rest])
             {
                 var length = rest.IndexOfAnyExceptInRange((byte)'0', (byte)'9') is >= 0 and var end ? end : rest.Length;
-                fraction = Encoding.ASCII.GetString(rest[..length]);
+                fraction = rest[..length];
                 text = rest[length..];
             }
         }
         text = text.TrimStart((byte)' ');
-        hasZone = !text.IsEmpty;
         if (hour is < 0 or > 23 || minute is < 0 or > 59 || second is < 0 or > 59 || OffsetInMinutes(text) is not { } offset)
             return false;
-        var seconds = (((new DateOnly(year, month, day).DayNumber + 1L) * 24 + hour) * 60 + minute - offset) * 60 + second;
-        return ExactNumber.TryParse($"{seconds}.{fraction}", out instant);
+        long days = new DateOnly(year, month, day).DayNumber - new DateOnly(1970, 1, 1).DayNumber;
+        var seconds = ((days * 24 + hour) * 60 + minute - offset) * 60 + second;
+        time = new IsoTime { Seconds = seconds, Fraction = fraction, HasZone = !text.IsEmpty };
+        return seconds >= DateTimeOffset.MinValue.ToUnixTimeSeconds() && seconds <= DateTimeOffset.MaxValue.ToUnixTimeSeconds();
     }
 
     private static int? OffsetInMinutes(ReadOnlySpan<byte> zone)
@@ -44,7 +60,8 @@ internal static class IsoTime
             return null;
         var hours = Digits(ref rest, 2);
         var minutes = rest.IsEmpty ? 0 : Digits(ref rest, 2, ":"u8);
-        return rest.IsEmpty && hours is >= 0 and <= 23 && minutes is >= 0 and <= 59 ? (zone[0] == '-' ? -1 : 1) * (hours * 60 + minutes) : null;
+        var sign = zone[0] == '-' ? -1 : 1;
+        return rest.IsEmpty && hours is >= 0 and <= 23 && minutes is >= 0 and <= 59 ? sign * (hours * 60 + minutes) : null;
     }
 
     /// <summary>Takes a number of this many digits, after an optional separator. -1 if there is none.</summary>

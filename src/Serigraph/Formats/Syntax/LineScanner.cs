@@ -5,7 +5,9 @@ using Serigraph.Histories;
 
 namespace Serigraph.Formats.Syntax;
 
-/// <summary>A cursor over the lines of the small line-based formats. It always rests on something other than space, or at the line's end.</summary>
+/// <summary>
+/// A cursor over the lines of the small line-based formats. It always rests on something other than space, or at the line's end.
+/// </summary>
 internal sealed class LineScanner(Input input)
 {
     // The line is Buffer[_start.._end]. The input's own position stays at its start until the next line is asked for.
@@ -78,7 +80,8 @@ internal sealed class LineScanner(Input input)
         var code = Utf8Parser.TryParse(rest, out long signed, out var length) ? values.OfInteger(signed)
             : Utf8Parser.TryParse(rest, out ulong unsigned, out length) ? values.OfUnsigned(unsigned)
             : ValueTable.Null;
-        if (code == ValueTable.Null || (length < rest.Length && (IsNamePart(rest[length]) || rest[length] is (byte)'.' or (byte)'-' or (byte)'+')))
+        var runsOn = length < rest.Length && (IsNamePart(rest[length]) || rest[length] is (byte)'.' or (byte)'-' or (byte)'+');
+        if (code == ValueTable.Null || runsOn)
             throw Expected($"a 64-bit integer as the {what}");
         Advance(length);
         return code;

@@ -74,7 +74,8 @@ internal sealed partial class Scanner(Input input, Dialect dialect)
     public ReadOnlySpan<byte> Text => _input.Buffer.AsSpan(_textStart, _textLength);
 
     /// <summary>The current token, for a message.</summary>
-    public string Found => Token == Token.End ? "the end of the file" : $"'{HistoryFormatException.Shorten(Encoding.UTF8.GetString(Text))}'";
+    public string Found =>
+        Token == Token.End ? "the end of the file" : $"'{HistoryFormatException.Shorten(Encoding.UTF8.GetString(Text))}'";
 
     public Token Next() => TryScanCommonAtom() ? Token : ScanAny();
 
@@ -140,7 +141,9 @@ internal sealed partial class Scanner(Input input, Dialect dialect)
             Next();
     }
 
-    /// <summary>The buffered bytes after the current token, ending in a 0, for a reader that has a faster way through some elements.</summary>
+    /// <summary>
+    /// The buffered bytes after the current token, ending in a 0, for a reader that has a faster way through some elements.
+    /// </summary>
     public ReadOnlySpan<byte> Ahead => _input.Buffer.AsSpan(_input.Position, _input.End + 1 - _input.Position);
 
     /// <summary>Whether the open collection has had an element, so that JSON wants a comma before the next.</summary>
@@ -155,7 +158,8 @@ internal sealed partial class Scanner(Input input, Dialect dialect)
 
     public HistoryFormatException Fault(string cause) => Fault(Mark, cause);
 
-    public HistoryFormatException Fault(Mark mark, string cause) => HistoryFormatException.AtLine(_input.Path, mark.Line, mark.Column, cause);
+    public HistoryFormatException Fault(Mark mark, string cause) =>
+        HistoryFormatException.AtLine(_input.Path, mark.Line, mark.Column, cause);
 
     public HistoryFormatException Expected(string what) => Fault($"expected {what}, found {Found}");
 
@@ -290,7 +294,7 @@ internal sealed partial class Scanner(Input input, Dialect dialect)
     {
         // A final line break is no reason to blame a line that does not exist.
         var here = Here is { Column: 1, Line: > 1 } && Depth > 0 ? new Mark(_open.Line, 1) : Here;
-        return Fault(here, Depth == 0 ? "the file is cut off after a tag" : $"the file is cut off: '{(char)_open.Closer}' is missing{OpenedOn()}");
+        return Fault(here, "the file is cut off" + (Depth == 0 ? " after a tag" : $": '{(char)_open.Closer}' is missing{OpenedOn()}"));
     }
 
     private string OpenedOn() => _open.Line == _line ? "" : $" to close what opens on line {_open.Line}";
