@@ -23,6 +23,27 @@ internal static class Generator
         return random.Next(4) == 0 ? history.WithoutTimes() : history;
     }
 
+    /// <summary>
+    /// A small run with as many extra reads as its level will bear, and half of the time one more. Few explanations are left,
+    /// so an inference that is only nearly right loses the last one.
+    /// </summary>
+    public static Sketch Saturated(int seed)
+    {
+        var random = new Random(seed);
+        var question = new Question(AnyLevel(random), SessionOrder: random.Next(4) > 0);
+        var history = SmallRun(random, question.Level);
+        var overloaded = history;
+        for (var tries = 0; tries < 20; tries++)
+        {
+            var larger = AddRead(random, history);
+            if (Exhaustive.Satisfies(larger, question))
+                history = larger;
+            else
+                overloaded = larger;
+        }
+        return random.Next(2) == 0 ? history : overloaded;
+    }
+
     public static Sketch Tangled(int seed) => Tangled(seed, transactions: 6);
 
     /// <summary>
@@ -105,6 +126,25 @@ internal static class Generator
             Lag = random.Next(2, 7),
         };
         return new SimulatedStore(random, shape, level).Run();
+    }
+
+    /// <summary>Adds an external read of something that the key might have held.</summary>
+    private static Sketch AddRead(Random random, Sketch history)
+    {
+        var index = random.Next(history.Txns.Length);
+        var txn = history.Txns[index];
+        var others = history.Without(index).Txns;
+        if (others.SelectMany(other => other.Steps).Where(step => !step.IsRead).ToArray() is not [_, ..] writes)
+            return history;
+
+        var (verb, key, _, _) = Pick(random, writes);
+        var effects = Shuffled(random, [.. others.Where(other => other.Writes(key)).Select(other => other.Written(key))]);
+        var seen = effects[..random.Next(effects.Length + 1)].SelectMany(effect => effect);
+        var at = random.Next(txn.Steps.TakeWhile(step => verb == Verb.Append || step.IsRead || step.Key != key).Count() + 1);
+        Step read = verb == Verb.Append
+            ? new(Verb.Read, key, null, [.. history.InitialList(key), .. seen, .. txn.Written(key, before: at)])
+            : new(Verb.Read, key, seen.LastOrDefault(history.InitialValue(key)));
+        return history.Replace(index, txn with { Steps = [.. txn.Steps[..at], read, .. txn.Steps[at..]] });
     }
 
     private static Txn ChangeRead(Random random, Sketch history, Txn txn)

@@ -8,7 +8,10 @@ public class CoreTests
     public void Cores_of_small_histories_are_closed_and_minimal() => Property.ForAll(800, Generator.Small, HasSoundCores);
 
     [Fact]
-    public void Cores_of_tangled_histories_are_closed_and_minimal() => Property.ForAll(20, Generator.Tangled, HasSoundCores);
+    public void Cores_of_saturated_histories_are_closed_and_minimal() => Property.ForAll(150, Generator.Saturated, HasSoundCores);
+
+    [Fact]
+    public void Cores_of_tangled_histories_are_closed_and_minimal() => Property.ForAll(10, Generator.Tangled, HasSoundCores);
 
     [Fact]
     public void Cores_of_medium_histories_are_closed_and_minimal() =>

@@ -31,17 +31,22 @@ public class LargeHistoryTests(ITestOutputHelper output)
         foreach (var (seed, level) in Property.Seeds(1).SelectMany(seed => Enum.GetValues<Level>().Select(level => (seed, level))))
         {
             var history = new SimulatedStore(new(seed), Shapes[shape], level).Run().Load();
-            foreach (var (sessionOrder, clockFirst) in new[] { (true, true), (true, false), (false, true) })
+            (string, CheckOptions)[] ways =
+            [
+                ("", Engine.Defaults),
+                (" without the clock", Engine.Defaults with { ClockFirst = false }),
+                (" without sessions", Engine.Defaults with { SessionOrder = false }),
+                (" under tight limits", Engine.Defaults with { Tuning = Engine.Cramped(new(seed + (int)level), count: 1)[0].Tuning }),
+            ];
+            foreach (var (way, options) in ways)
             {
                 using var limit = new ReportLimit(150);
-                var options = Engine.Defaults with { SessionOrder = sessionOrder, ClockFirst = clockFirst, Progress = limit };
-                var result = Checker.Check(history, level, options, limit.Token);
-                var run = $"{level}{(sessionOrder ? "" : " without sessions")}{(clockFirst ? "" : " without the clock")}";
+                var result = Checker.Check(history, level, options with { Progress = limit }, limit.Token);
                 Assert.True(result.Verdict == Verdict.Satisfied || (result.Verdict == Verdict.Unknown && limit.IsCancellationRequested),
-                    $"Seed {seed}, {run}: {result.Verdict} {result.UnknownReason}");
+                    $"Seed {seed}, {level}{way}: {result.Verdict} {result.UnknownReason}");
                 asked++;
                 if (result.Verdict == Verdict.Unknown)
-                    undecided.Add(run);
+                    undecided.Add($"{level}{way}");
             }
         }
         output.WriteLine($"{undecided.Count} of {asked} cut short: {string.Join(", ", undecided)}");

@@ -19,6 +19,10 @@ public class SmallHistoryTests(ITestOutputHelper output)
             history => AssertAgreement(history, Engine.Cramped(history.Dice(), count: 50), each: 3));
 
     [Fact]
+    public void Saturated_histories_agree_with_the_oracle() => Property.ForAll(400, Generator.Saturated, history =>
+        AssertAgreement(history, [.. Engine.EverySetting[..32], .. Engine.Cramped(history.Dice(), count: 32)], each: 4));
+
+    [Fact]
     public void Tangled_histories_agree_with_the_oracle_and_need_search()
     {
         List<(CheckOptions Options, CheckResult Result)> all = [];
