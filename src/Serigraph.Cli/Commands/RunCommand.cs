@@ -13,6 +13,7 @@ internal sealed class RunCommand
 {
     private const string Description = """
         Test a live database: run a workload in a table of its own, record what the clients saw, and check it.
+        Checking a round may take 60 seconds unless --timeout says otherwise.
         Exit code: 0 satisfied, 1 violated, 2 bad usage or a failing database, 3 unknown.
 
         Examples:
@@ -21,6 +22,9 @@ internal sealed class RunCommand
           serigraph run --db mysql://me@localhost/test --isolation repeatable-read --workload same-value
           serigraph run --db postgres://me@localhost/test --workload tpcc --duration 600 --out last.jsonl
         """;
+
+    // A few keys with a few values can make a round too hard to decide, and that must not stall a hunt for good.
+    private static readonly TimeSpan DefaultTimeout = TimeSpan.FromSeconds(60);
 
     private readonly Option<string> _db = new("--db")
     {
@@ -34,15 +38,16 @@ internal sealed class RunCommand
     private readonly Option<string> _out = new("--out") { HelpName = "file", Description = "Keep the history of the last round here." };
     private readonly Option<int?> _rounds = Flags.Number("--rounds", "count", "Repeat this often, or until a violation.", 1, int.MaxValue);
     private readonly Option<double?> _duration = Flags.Number("--duration", "seconds", "Repeat this long, or until a violation.", 0.0, 1e9);
+
+    // The parser would quote a stray argument, and that is most often a URL with a password in it.
+    private readonly Argument<string[]> _strays = new("strays") { Hidden = true };
     private readonly Command _command;
     private readonly ShapeOptions _shape;
     private readonly CheckSettings _check;
 
     private RunCommand()
     {
-        // The parser would quote a stray argument, and that is most often a URL with a password in it.
-        _command = new("run", Description) { _db, _isolation, _setup, _out, _rounds, _duration };
-        _command.TreatUnmatchedTokensAsErrors = false;
+        _command = new("run", Description) { _db, _isolation, _setup, _out, _rounds, _duration, _strays };
         _shape = new(_command, Shape.Presets);
         _check = new(_command, defaultLevel: "what the database promises");
         _command.SetAction(Run);
@@ -53,7 +58,7 @@ internal sealed class RunCommand
     private int Run(ParseResult given)
     {
         var (streams, request) = (Streams.Of(given), _check.Read(given));
-        if (given.UnmatchedTokens is [var stray, ..])
+        if (given.GetValue(_strays) is [var stray, ..])
             return streams.Fail(stray.StartsWith("--", StringComparison.Ordinal)
                 ? $"there is no option '{stray.Split('=', ':')[0]}'. See --help."
                 : "run takes only options; give the database as --db URL. See --help.");
@@ -67,7 +72,9 @@ internal sealed class RunCommand
             var target = new Target(database, Isolations.Named(given.GetRequiredValue(_isolation)), given.GetValue(_setup) ?? []);
             var (version, promise) = target.Identify();
             var duration = given.GetValue(_duration);
-            return new Hunt(target, version, _check.Read(given, promise), streams, interruption.Token)
+            request = _check.Read(given, promise);
+            request = request with { Options = request.Options with { Timeout = request.Options.Timeout ?? DefaultTimeout } };
+            return new Hunt(target, version, request, streams, interruption.Token)
             {
                 Rounds = given.GetValue(_rounds) ?? (duration is null ? 1 : int.MaxValue),
                 Duration = duration is { } seconds ? TimeSpan.FromSeconds(seconds) : TimeSpan.MaxValue,

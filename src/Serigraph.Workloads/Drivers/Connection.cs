@@ -26,6 +26,10 @@ internal sealed class Connection : IDisposable
         {
             throw Describe(error, "cannot connect to ");
         }
+        catch (TypeInitializationException error) when (error.GetBaseException() is DllNotFoundException)
+        {
+            throw new RunException("cannot load SQLite: keep the e_sqlite3 library that was published with this program beside it");
+        }
 
         try
         {

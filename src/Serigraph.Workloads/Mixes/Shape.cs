@@ -15,7 +15,7 @@ internal sealed record Shape
         TenThousand with { Name = "hd", ValueSkew = 1.5 },
         TenThousand with { Name = "blindw", Keys = 10_000, RepeatPercent = 0, Blind = true },
         new() { Name = "same-value", Sessions = 6, Transactions = 200, Operations = 6, Keys = 6, RepeatPercent = 100, Values = 2 },
-        TenThousand with { Name = "tpcc", Keys = 100_000, Application = shape => new Tpcc(shape) },
+        new() { Name = "tpcc", Sessions = 10, Transactions = 200, Keys = 100_000, Application = shape => new Tpcc(shape) },
         TenThousand with { Name = "rubis", Keys = 200_000, Application = shape => new Rubis(shape) },
         TenThousand with { Name = "twitter", Keys = 10_000, KeySkew = 0.99, Application = shape => new Twitter(shape) },
     ];

@@ -37,6 +37,15 @@ public sealed class MariaDbTests(MariaDbServer server) : IClassFixture<MariaDbSe
     }
 
     [Fact]
+    public void Even_with_snapshot_isolation_on_a_write_that_changes_nothing_conflicts_with_no_later_writer()
+    {
+        var history = Schedule.UnchangedRow(server.Url, SnapshotsOn);
+
+        Assert.Equal([Outcome.Committed, Outcome.Committed], history.Transactions.Select(each => each.Outcome));
+        Assert.Equal(Verdict.Violated, history.At(Level.SnapshotIsolation));
+    }
+
+    [Fact]
     public void With_snapshot_isolation_on_the_same_value_workload_always_sees_its_own_writes()
     {
         var history = Recorded.Round(server.Url, Recorded.Preset("same-value"), Isolation.RepeatableRead, SnapshotsOn);

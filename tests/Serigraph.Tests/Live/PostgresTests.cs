@@ -41,6 +41,13 @@ public sealed class PostgresTests(PostgresServer server) : IClassFixture<Postgre
     }
 
     [Fact]
+    public void A_write_that_changes_nothing_still_conflicts()
+    {
+        var history = Schedule.UnchangedRow(server.Url);
+        Assert.Equal((1, Verdict.Satisfied), (history.Count(Outcome.Aborted), history.At(Level.SnapshotIsolation)));
+    }
+
+    [Fact]
     public void Read_committed_is_monotonic_atomic_view_and_no_more()
     {
         var history = Recorded.Round(server.Url, Contended with { Keys = 12, RepeatPercent = 0 }, Isolation.ReadCommitted);

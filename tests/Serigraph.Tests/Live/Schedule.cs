@@ -31,6 +31,18 @@ internal sealed class Schedule : Workload
         a.Write(y, 1);
     });
 
+    /// <summary>A reads y; B writes to x the 0 that it holds, writes y and commits; A writes x.</summary>
+    public static History UnchangedRow(string url, params string[] sql) => Play(url, Isolation.RepeatableRead, sql, (a, inB, x, y) =>
+    {
+        a.Read(y);
+        inB(b =>
+        {
+            b.Write(x, b.Read(x));
+            b.Write(y, 1);
+        });
+        a.Write(x, 5);
+    });
+
     public override void Run(ITransaction transaction, Dice dice) => _steps(transaction);
 
     private static History Play(string url, Isolation isolation, string[] setup, Script script)
