@@ -63,6 +63,8 @@ internal sealed class RunCommand
                 ? $"there is no option '{stray.Split('=', ':')[0]}'. See --help."
                 : "run takes only options; give the database as --db URL. See --help.");
 
+        // Handling an answer takes microseconds, far less than passing it to the thread pool. This is read at the first connection.
+        Environment.SetEnvironmentVariable("DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS", "1");
         using var interruption = new Interruption();
         try
         {

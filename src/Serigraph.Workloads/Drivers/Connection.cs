@@ -10,9 +10,7 @@ internal sealed class Connection : IDisposable
 {
     private readonly Database _database;
     private readonly DbConnection _connection;
-
-    // By the identity of the SQL string, which spares hashing its text for each operation.
-    private readonly Dictionary<string, IStatement> _prepared = new(ReferenceEqualityComparer.Instance);
+    private readonly List<IStatement> _prepared = [];
 
     /// <summary>Connects, and runs the given statements.</summary>
     public Connection(Database database, IEnumerable<string> setup)
@@ -55,11 +53,18 @@ internal sealed class Connection : IDisposable
         return reader.Read() ? reader.GetString(reader.FieldCount - 1) : null;
     });
 
-    public long? Query(string sql, params ReadOnlySpan<long> arguments)
+    /// <summary>The statement lasts as long as the connection.</summary>
+    public IStatement Prepare(string sql, int parameters)
+    {
+        _prepared.Add(Guarded(() => _database.Prepare(_connection, sql, parameters)));
+        return _prepared[^1];
+    }
+
+    public async ValueTask<long?> Query(IStatement statement)
     {
         try
         {
-            return Prepared(sql, arguments.Length).Query(arguments);
+            return await statement.Query();
         }
         catch (Exception error) when (IsFromDriver(error))
         {
@@ -67,11 +72,11 @@ internal sealed class Connection : IDisposable
         }
     }
 
-    public int Execute(string sql, params ReadOnlySpan<long> arguments)
+    public async ValueTask<int> Execute(IStatement statement)
     {
         try
         {
-            return Prepared(sql, arguments.Length).Execute(arguments);
+            return await statement.Execute();
         }
         catch (Exception error) when (IsFromDriver(error))
         {
@@ -82,30 +87,28 @@ internal sealed class Connection : IDisposable
     /// <summary>Closes the connection, which rolls back a transaction that is still open.</summary>
     public void Dispose()
     {
-        foreach (var statement in _prepared.Values)
+        foreach (var statement in _prepared)
             statement.Dispose();
         _connection.Dispose();
     }
 
-    private T Once<T>(string sql, Func<DbCommand, T> run)
+    private T Once<T>(string sql, Func<DbCommand, T> run) => Guarded(() =>
+    {
+        using var command = _connection.CreateCommand();
+        command.CommandText = sql;
+        return run(command);
+    });
+
+    private T Guarded<T>(Func<T> call)
     {
         try
         {
-            using var command = _connection.CreateCommand();
-            command.CommandText = sql;
-            return run(command);
+            return call();
         }
         catch (Exception error) when (IsFromDriver(error))
         {
             throw Describe(error);
         }
-    }
-
-    private IStatement Prepared(string sql, int parameters)
-    {
-        if (!_prepared.TryGetValue(sql, out var statement))
-            _prepared[sql] = statement = _database.Prepare(_connection, sql, parameters);
-        return statement;
     }
 
     private bool IsFromDriver(Exception error) =>

@@ -69,10 +69,8 @@ internal sealed class MySql : Database
 
     public override string Begin(Isolation isolation) => "START TRANSACTION";
 
-    public override IStatement Prepare(DbConnection connection, string sql, int parameters) => new CommandStatement(
-        new MySqlCommand(sql, (MySqlConnection)connection),
-        Enumerable.Range(0, parameters).Select(_ => new MySqlParameter { MySqlDbType = MySqlDbType.Int64 }),
-        (parameter, value) => parameter.Value = value);
+    public override IStatement Prepare(DbConnection connection, string sql, int parameters) =>
+        new Statement(new MySqlCommand(sql, (MySqlConnection)connection), parameters);
 
     public override Failure Classify(DbException error) => (error as MySqlException)?.ErrorCode switch
     {
@@ -83,4 +81,31 @@ internal sealed class MySql : Database
         MySqlErrorCode.ErrorDuringCommit => Failure.Disconnected,
         _ => error.SqlState is ['0', '8', ..] ? Failure.Disconnected : Failure.Fatal,
     };
+
+    private sealed class Statement : IStatement
+    {
+        private readonly MySqlCommand _command;
+
+        public Statement(MySqlCommand command, int parameters)
+        {
+            _command = command;
+            for (var i = 0; i < parameters; i++)
+                command.Parameters.Add(new MySqlParameter { MySqlDbType = MySqlDbType.Int64 });
+            // MySQL cannot prepare all of its transaction statements, and they gain nothing by it.
+            if (parameters > 0)
+                command.Prepare();
+        }
+
+        public void Bind(params ReadOnlySpan<long> arguments)
+        {
+            for (var i = 0; i < arguments.Length; i++)
+                _command.Parameters[i].Value = arguments[i];
+        }
+
+        public ValueTask<long?> Query() => new((long?)_command.ExecuteScalar());
+
+        public ValueTask<int> Execute() => new(_command.ExecuteNonQuery());
+
+        public void Dispose() => _command.Dispose();
+    }
 }

@@ -55,10 +55,8 @@ internal sealed class Postgres : Database
 
     public override string Parameter(int number) => $"${number}";
 
-    public override IStatement Prepare(DbConnection connection, string sql, int parameters) => new CommandStatement(
-        new NpgsqlCommand(sql, (NpgsqlConnection)connection),
-        Enumerable.Range(0, parameters).Select(_ => new NpgsqlParameter<long> { NpgsqlDbType = NpgsqlTypes.NpgsqlDbType.Bigint }),
-        (parameter, value) => ((NpgsqlParameter<long>)parameter).TypedValue = value);
+    public override IStatement Prepare(DbConnection connection, string sql, int parameters) =>
+        new Statement(new NpgsqlCommand(sql, (NpgsqlConnection)connection), parameters);
 
     public override Failure Classify(DbException error) => error.SqlState switch
     {
@@ -72,5 +70,39 @@ internal sealed class Postgres : Database
     {
         _source.Dispose();
         base.Dispose();
+    }
+
+    /// <summary>Asynchronous, because Npgsql's blocking calls pay for a hand-over between threads on every answer.</summary>
+    private sealed class Statement : IStatement
+    {
+        private readonly NpgsqlCommand _command;
+        private readonly NpgsqlParameter<long>[] _parameters;
+
+        public Statement(NpgsqlCommand command, int parameters)
+        {
+            _command = command;
+            _parameters = [.. Enumerable.Range(0, parameters).Select(_ => new NpgsqlParameter<long> { TypedValue = 0 })];
+            command.Parameters.AddRange(_parameters);
+            command.Prepare();
+        }
+
+        public void Bind(params ReadOnlySpan<long> arguments)
+        {
+            for (var i = 0; i < arguments.Length; i++)
+                _parameters[i].TypedValue = arguments[i];
+        }
+
+        public async ValueTask<long?> Query()
+        {
+            await using var reader = await _command.ExecuteReaderAsync();
+            long? value = await reader.ReadAsync() ? reader.GetInt64(0) : null;
+            // An error may follow the row, and disposing the reader need not report it.
+            await reader.NextResultAsync();
+            return value;
+        }
+
+        public ValueTask<int> Execute() => new(_command.ExecuteNonQueryAsync());
+
+        public void Dispose() => _command.Dispose();
     }
 }

@@ -80,10 +80,24 @@ internal sealed class Sqlite : Database
             SqliteException.ThrowExceptionForRC(raw.sqlite3_prepare_v2(connection, sql, out _statement), connection);
         }
 
-        public long? Query(ReadOnlySpan<long> arguments)
+        public void Bind(params ReadOnlySpan<long> arguments)
         {
             for (var i = 0; i < arguments.Length; i++)
                 raw.sqlite3_bind_int64(_statement, i + 1, arguments[i]);
+        }
+
+        public ValueTask<long?> Query() => new(Step());
+
+        public ValueTask<int> Execute()
+        {
+            Step();
+            return new(raw.sqlite3_changes(_connection));
+        }
+
+        public void Dispose() => _statement.Dispose();
+
+        private long? Step()
+        {
             try
             {
                 var result = raw.sqlite3_step(_statement);
@@ -95,13 +109,5 @@ internal sealed class Sqlite : Database
                 raw.sqlite3_reset(_statement);
             }
         }
-
-        public int Execute(ReadOnlySpan<long> arguments)
-        {
-            Query(arguments);
-            return raw.sqlite3_changes(_connection);
-        }
-
-        public void Dispose() => _statement.Dispose();
     }
 }

@@ -19,16 +19,16 @@ internal sealed class Parametric : Workload
         _rows = Loaded(name: null, shape.Keys, _ => 0);
     }
 
-    public override void Run(ITransaction transaction, Dice dice)
+    public override async Task Run(ITransaction transaction, Dice dice)
     {
-        Span<Step> steps = stackalloc Step[_shape.Operations];
+        var steps = new Step[_shape.Operations];
         Plan(steps, ref dice, transaction.Serials);
         foreach (var step in steps)
         {
             if (step.IsWrite)
-                transaction.Write(_rows[step.Key], step.Value);
+                await transaction.Write(_rows[step.Key], step.Value);
             else
-                transaction.Read(_rows[step.Key]);
+                await transaction.Read(_rows[step.Key]);
         }
     }
 

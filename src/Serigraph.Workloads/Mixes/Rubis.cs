@@ -24,75 +24,63 @@ internal sealed class Rubis : Workload
         _comment = Empty("comment");
     }
 
-    public override void Run(ITransaction transaction, Dice dice)
+    public override Task Run(ITransaction transaction, Dice dice)
     {
         var item = _items.Draw(ref dice);
         var user = dice.Below(_users);
         var seller = item % _users;
-        switch (dice.Below(100))
+        return dice.Below(100) switch
         {
-            case < 25:
-                ViewItem(transaction, item, seller);
-                break;
-            case < 35:
-                ViewUser(transaction, user);
-                break;
-            case < 65:
-                Bid(transaction, item, user, raise: dice.Between(1, 10));
-                break;
-            case < 80:
-                BuyNow(transaction, item, user);
-                break;
-            case < 95:
-                Comment(transaction, seller, stars: dice.Between(-2, 2));
-                break;
-            default:
-                Relist(transaction, item, quantity: dice.Between(1, 10));
-                break;
-        }
+            < 25 => ViewItem(transaction, item, seller),
+            < 35 => ViewUser(transaction, user),
+            < 65 => Bid(transaction, item, user, raise: dice.Between(1, 10)),
+            < 80 => BuyNow(transaction, item, user),
+            < 95 => Comment(transaction, seller, stars: dice.Between(-2, 2)),
+            _ => Relist(transaction, item, quantity: dice.Between(1, 10)),
+        };
     }
 
-    private void ViewItem(ITransaction transaction, int item, int seller)
+    private async Task ViewItem(ITransaction transaction, int item, int seller)
     {
-        transaction.Read(_quantity[item]);
-        transaction.Read(_topBid[item]);
-        transaction.Read(_rating[seller]);
-        transaction.ReadLatest(_bids, _bidder, item, LatestShown);
+        await transaction.Read(_quantity[item]);
+        await transaction.Read(_topBid[item]);
+        await transaction.Read(_rating[seller]);
+        await transaction.ReadLatest(_bids, _bidder, item, LatestShown);
     }
 
-    private void ViewUser(ITransaction transaction, int user)
+    private async Task ViewUser(ITransaction transaction, int user)
     {
-        transaction.Read(_rating[user]);
-        transaction.ReadLatest(_comments, _comment, user, LatestShown);
-        transaction.ReadLatest(_purchases, _purchase, user, LatestShown);
+        await transaction.Read(_rating[user]);
+        await transaction.ReadLatest(_comments, _comment, user, LatestShown);
+        await transaction.ReadLatest(_purchases, _purchase, user, LatestShown);
     }
 
-    private void Bid(ITransaction transaction, int item, int user, int raise)
+    private async Task Bid(ITransaction transaction, int item, int user, int raise)
     {
-        if (transaction.Read(_quantity[item]) == 0)
+        if (await transaction.Read(_quantity[item]) == 0)
             return;
-        transaction.Add(_topBid[item], raise);
-        transaction.Push(_bids, _bidder, item, user);
+        await transaction.Add(_topBid[item], raise);
+        await transaction.Push(_bids, _bidder, item, user);
     }
 
-    private void BuyNow(ITransaction transaction, int item, int user)
+    private async Task BuyNow(ITransaction transaction, int item, int user)
     {
-        var left = transaction.Read(_quantity[item]);
+        var left = await transaction.Read(_quantity[item]);
         if (left == 0)
             return;
-        transaction.Write(_quantity[item], left - 1);
-        transaction.Push(_purchases, _purchase, user, item);
+        await transaction.Write(_quantity[item], left - 1);
+        await transaction.Push(_purchases, _purchase, user, item);
     }
 
-    private void Comment(ITransaction transaction, int seller, int stars)
+    private async Task Comment(ITransaction transaction, int seller, int stars)
     {
-        transaction.Add(_rating[seller], stars);
-        transaction.Push(_comments, _comment, seller, stars);
+        await transaction.Add(_rating[seller], stars);
+        await transaction.Push(_comments, _comment, seller, stars);
     }
 
-    private void Relist(ITransaction transaction, int item, int quantity)
+    private async Task Relist(ITransaction transaction, int item, int quantity)
     {
-        transaction.Write(_quantity[item], quantity);
-        transaction.Write(_topBid[item], 0);
+        await transaction.Write(_quantity[item], quantity);
+        await transaction.Write(_topBid[item], 0);
     }
 }

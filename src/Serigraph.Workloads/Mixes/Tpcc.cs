@@ -42,101 +42,91 @@ internal sealed class Tpcc : Workload
         _lineAmount = Empty("line_amount");
     }
 
-    public override void Run(ITransaction transaction, Dice dice)
+    public override Task Run(ITransaction transaction, Dice dice)
     {
         var district = dice.Below(Districts);
         var customer = district * _customersPerDistrict + NonUniform(ref dice, 1023, _customersPerDistrict);
-        switch (dice.Below(100))
+        return dice.Below(100) switch
         {
-            case < 45:
-                NewOrder(transaction, district, customer, dice);
-                break;
-            case < 88:
-                Payment(transaction, district, customer, amount: dice.Between(100, 500_000));
-                break;
-            case < 92:
-                OrderStatus(transaction, district, customer);
-                break;
-            case < 96:
-                Delivery(transaction, carrier: dice.Between(1, 10));
-                break;
-            default:
-                StockLevel(transaction, district);
-                break;
-        }
+            < 45 => NewOrder(transaction, district, customer, dice),
+            < 88 => Payment(transaction, district, customer, amount: dice.Between(100, 500_000)),
+            < 92 => OrderStatus(transaction, district, customer),
+            < 96 => Delivery(transaction, carrier: dice.Between(1, 10)),
+            _ => StockLevel(transaction, district),
+        };
     }
 
-    private void NewOrder(ITransaction transaction, int district, int customer, Dice dice)
+    private async Task NewOrder(ITransaction transaction, int district, int customer, Dice dice)
     {
-        var taxPercent = transaction.Read(_warehouseTax[0]) + transaction.Read(_districtTax[district]);
-        var order = transaction.Add(_nextOrder[district], 1);
+        var taxPercent = await transaction.Read(_warehouseTax[0]) + await transaction.Read(_districtTax[district]);
+        var order = await transaction.Add(_nextOrder[district], 1);
         var lines = dice.Between(5, 15);
-        transaction.Write(_orderCustomer[district, order], customer);
-        transaction.Write(_orderLines[district, order], lines);
-        transaction.Write(_lastOrder[customer], order);
+        await transaction.Write(_orderCustomer[district, order], customer);
+        await transaction.Write(_orderLines[district, order], lines);
+        await transaction.Write(_lastOrder[customer], order);
         for (var line = 0; line < lines; line++)
         {
             var item = _skewedItems?.Draw(ref dice) ?? NonUniform(ref dice, 8191, _items);
             var quantity = dice.Between(1, 10);
-            var price = transaction.Read(_price[item]);
-            var left = transaction.Read(_stock[item]) - quantity;
-            transaction.Write(_stock[item], left >= 10 ? left : left + 91);
-            transaction.Add(_sold[item], quantity);
-            transaction.Write(_lineItem[district, order, line], item);
-            transaction.Write(_lineAmount[district, order, line], price * quantity * (100 + taxPercent) / 100);
+            var price = await transaction.Read(_price[item]);
+            var left = await transaction.Read(_stock[item]) - quantity;
+            await transaction.Write(_stock[item], left >= 10 ? left : left + 91);
+            await transaction.Add(_sold[item], quantity);
+            await transaction.Write(_lineItem[district, order, line], item);
+            await transaction.Write(_lineAmount[district, order, line], price * quantity * (100 + taxPercent) / 100);
         }
     }
 
-    private void Payment(ITransaction transaction, int district, int customer, int amount)
+    private async Task Payment(ITransaction transaction, int district, int customer, int amount)
     {
-        transaction.Add(_warehouseYtd[0], amount);
-        transaction.Add(_districtYtd[district], amount);
-        transaction.Add(_balance[customer], -amount);
-        transaction.Write(_payment[customer, transaction.Add(_payments[customer], 1)], amount);
+        await transaction.Add(_warehouseYtd[0], amount);
+        await transaction.Add(_districtYtd[district], amount);
+        await transaction.Add(_balance[customer], -amount);
+        await transaction.Write(_payment[customer, await transaction.Add(_payments[customer], 1)], amount);
     }
 
-    private void OrderStatus(ITransaction transaction, int district, int customer)
+    private async Task OrderStatus(ITransaction transaction, int district, int customer)
     {
-        transaction.Read(_balance[customer]);
-        var order = transaction.Read(_lastOrder[customer]);
+        await transaction.Read(_balance[customer]);
+        var order = await transaction.Read(_lastOrder[customer]);
         if (order == 0)
             return;
-        transaction.Read(_orderCarrier[district, order]);
-        Total(transaction, district, order);
+        await transaction.Read(_orderCarrier[district, order]);
+        await Total(transaction, district, order);
     }
 
-    private void Delivery(ITransaction transaction, int carrier)
+    private async Task Delivery(ITransaction transaction, int carrier)
     {
         for (var district = 0; district < Districts; district++)
         {
-            var order = transaction.Read(_nextDelivery[district]);
-            if (order >= transaction.Read(_nextOrder[district]))
+            var order = await transaction.Read(_nextDelivery[district]);
+            if (order >= await transaction.Read(_nextOrder[district]))
                 continue;
-            transaction.Write(_nextDelivery[district], order + 1);
-            transaction.Write(_orderCarrier[district, order], carrier);
-            var customer = transaction.Read(_orderCustomer[district, order]);
-            transaction.Add(_balance[customer], Total(transaction, district, order));
-            transaction.Add(_deliveries[customer], 1);
+            await transaction.Write(_nextDelivery[district], order + 1);
+            await transaction.Write(_orderCarrier[district, order], carrier);
+            var customer = await transaction.Read(_orderCustomer[district, order]);
+            await transaction.Add(_balance[customer], await Total(transaction, district, order));
+            await transaction.Add(_deliveries[customer], 1);
         }
     }
 
-    private void StockLevel(ITransaction transaction, int district)
+    private async Task StockLevel(ITransaction transaction, int district)
     {
-        var next = transaction.Read(_nextOrder[district]);
+        var next = await transaction.Read(_nextOrder[district]);
         for (var order = Math.Max(1, next - 20); order < next; order++)
         {
-            var lines = transaction.Read(_orderLines[district, order]);
+            var lines = await transaction.Read(_orderLines[district, order]);
             for (var line = 0; line < lines; line++)
-                transaction.Read(_stock[transaction.Read(_lineItem[district, order, line])]);
+                await transaction.Read(_stock[await transaction.Read(_lineItem[district, order, line])]);
         }
     }
 
-    private long Total(ITransaction transaction, int district, long order)
+    private async Task<long> Total(ITransaction transaction, int district, long order)
     {
         var total = 0L;
-        var lines = transaction.Read(_orderLines[district, order]);
+        var lines = await transaction.Read(_orderLines[district, order]);
         for (var line = 0; line < lines; line++)
-            total += transaction.Read(_lineAmount[district, order, line]);
+            total += await transaction.Read(_lineAmount[district, order, line]);
         return total;
     }
 

@@ -18,45 +18,43 @@ internal sealed class Twitter : Workload
         _follows = Empty("follows");
     }
 
-    public override void Run(ITransaction transaction, Dice dice)
+    public override Task Run(ITransaction transaction, Dice dice)
     {
         var user = _users.Draw(ref dice);
-        switch (dice.Below(100))
+        return dice.Below(100) switch
         {
-            case < 20:
-                transaction.Push(_tweets, _tweet, user, transaction.Serials.Next());
-                break;
-            case < 45:
-                Follow(transaction, _follows[user, dice.Below(Places)], _users.Draw(ref dice));
-                break;
-            case < 55:
-                Follow(transaction, _follows[user, dice.Below(Places)], followed: null);
-                break;
-            case < 85:
-                Timeline(transaction, user);
-                break;
-            default:
-                transaction.Read(_followers[user]);
-                transaction.ReadLatest(_tweets, _tweet, user, count: 5);
-                break;
-        }
+            < 20 => Tweet(transaction, user),
+            < 45 => Follow(transaction, _follows[user, dice.Below(Places)], _users.Draw(ref dice)),
+            < 55 => Follow(transaction, _follows[user, dice.Below(Places)], followed: null),
+            < 85 => Timeline(transaction, user),
+            _ => Profile(transaction, user),
+        };
     }
 
-    private void Follow(ITransaction transaction, Row place, int? followed)
+    private async Task Tweet(ITransaction transaction, int user) =>
+        await transaction.Push(_tweets, _tweet, user, transaction.Serials.Next());
+
+    private async Task Profile(ITransaction transaction, int user)
     {
-        if (transaction.Read(place) is > 0 and var dropped)
-            transaction.Add(_followers[dropped - 1], -1);
-        transaction.Write(place, followed + 1 ?? 0);
-        if (followed is { } user)
-            transaction.Add(_followers[user], 1);
+        await transaction.Read(_followers[user]);
+        await transaction.ReadLatest(_tweets, _tweet, user, count: 5);
     }
 
-    private void Timeline(ITransaction transaction, int user)
+    private async Task Follow(ITransaction transaction, Row place, int? followed)
+    {
+        if (await transaction.Read(place) is > 0 and var dropped)
+            await transaction.Add(_followers[dropped - 1], -1);
+        await transaction.Write(place, followed + 1 ?? 0);
+        if (followed is { } user)
+            await transaction.Add(_followers[user], 1);
+    }
+
+    private async Task Timeline(ITransaction transaction, int user)
     {
         for (var place = 0; place < Places; place++)
         {
-            if (transaction.Read(_follows[user, place]) is > 0 and var followed)
-                transaction.ReadLatest(_tweets, _tweet, followed - 1, count: 2);
+            if (await transaction.Read(_follows[user, place]) is > 0 and var followed)
+                await transaction.ReadLatest(_tweets, _tweet, followed - 1, count: 2);
         }
     }
 }

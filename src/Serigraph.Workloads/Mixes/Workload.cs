@@ -10,7 +10,7 @@ internal abstract class Workload
     public static Workload Of(Shape shape) => shape.Application is { } create ? create(shape) : new Parametric(shape);
 
     /// <summary>Runs one transaction. With the same dice it makes the same choices.</summary>
-    public abstract void Run(ITransaction transaction, Dice dice);
+    public abstract Task Run(ITransaction transaction, Dice dice);
 
     protected Table Loaded(string? name, int rows, Func<int, long> initial)
     {

@@ -1,5 +1,4 @@
 using Serigraph.Histories;
-using Serigraph.Workloads.Drivers;
 using Serigraph.Workloads.Mixes;
 
 namespace Serigraph.Workloads.Running;
@@ -13,24 +12,25 @@ internal sealed class Client(Target target, TestTable table, Serials serials) : 
     /// <summary>A transaction that aborts this often is given up.</summary>
     public const int MostAttempts = 20;
 
-    private const int LongestBackOffMilliseconds = 64;
+    private const int LongestPauseMilliseconds = 64;
 
     // Null from a failure until the next attempt.
-    private Connection? _connection = target.ConnectClient();
+    private TableConnection? _connection = new(target, table);
 
     /// <summary>Runs one transaction until it commits, may have committed, or is given up.</summary>
     public void Run(Workload workload, Dice dice, RecordedSession session, Tally tally, CancellationToken stop)
     {
         for (var attempt = 1; attempt <= MostAttempts && Reconnect(stop); attempt++)
         {
-            var transaction = new RecordedTransaction(_connection!, table, session, serials, stop);
+            var transaction = new RecordedTransaction(_connection!, session, serials, stop);
             session.Begin();
             var outcome = Attempt(workload, dice, transaction, out var error);
             session.End(outcome);
             tally.CountAttempt(outcome);
             if (error?.Failure == Failure.Fatal)
                 throw error;
-            if (outcome != Outcome.Aborted || stop.WaitHandle.WaitOne(Random.Shared.Next(Math.Min(1 << attempt, LongestBackOffMilliseconds))))
+            var pause = Random.Shared.Next(Math.Min(1 << attempt, LongestPauseMilliseconds));
+            if (outcome != Outcome.Aborted || stop.WaitHandle.WaitOne(pause))
                 break;
         }
         tally.CountFinished();
@@ -48,10 +48,7 @@ internal sealed class Client(Target target, TestTable table, Serials serials) : 
         error = null;
         try
         {
-            _connection!.Execute(table.Begin);
-            workload.Run(transaction, dice);
-            commitSent = true;
-            _connection.Execute("COMMIT");
+            Send().GetAwaiter().GetResult();
             return Outcome.Committed;
         }
         catch (OperationCanceledException) when (!commitSent)
@@ -63,22 +60,18 @@ internal sealed class Client(Target target, TestTable table, Serials serials) : 
         {
             error = failed;
             var refused = failed.Failure == Failure.Conflict;
-            if (!refused || !TryRollBack())
+            if (!refused || !_connection!.TryRollBack())
                 Dispose();
             return commitSent && !refused ? Outcome.Unknown : Outcome.Aborted;
         }
-    }
 
-    private bool TryRollBack()
-    {
-        try
+        // This may go on in the thread that serves all sockets. So whatever blocks stays outside, in the session's own thread.
+        async Task Send()
         {
-            _connection!.Execute("ROLLBACK");
-            return true;
-        }
-        catch (RunException)
-        {
-            return false;
+            await _connection!.Begin();
+            await workload.Run(transaction, dice);
+            commitSent = true;
+            await _connection.Commit();
         }
     }
 
@@ -87,7 +80,7 @@ internal sealed class Client(Target target, TestTable table, Serials serials) : 
         try
         {
             if (_connection is null)
-                target.Persist(() => _connection = target.ConnectClient(), stop);
+                target.Persist(() => _connection = new(target, table), stop);
             return true;
         }
         catch (RunException) when (stop.IsCancellationRequested)

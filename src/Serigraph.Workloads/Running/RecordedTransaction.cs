@@ -1,31 +1,30 @@
 using Serigraph.Histories;
-using Serigraph.Workloads.Drivers;
 using Serigraph.Workloads.Mixes;
 
 namespace Serigraph.Workloads.Running;
 
 /// <summary>Sends a workload's reads and writes to the database, and records each as the database answered it.</summary>
-internal sealed class RecordedTransaction(
-    Connection connection, TestTable table, RecordedSession session, Serials serials, CancellationToken stop) : ITransaction
+internal sealed class RecordedTransaction(TableConnection connection, RecordedSession session, Serials serials, CancellationToken stop)
+    : ITransaction
 {
     public Serials Serials => serials;
 
-    public long Read(Row row)
+    public async ValueTask<long> Read(Row row)
     {
         stop.ThrowIfCancellationRequested();
-        var value = connection.Query(table.Select, row.Key);
+        var value = await connection.Select(row.Key);
         Record(OpKind.Read, row, value);
         return value ?? 0;
     }
 
-    public void Write(Row row, long value)
+    public async ValueTask Write(Row row, long value)
     {
         stop.ThrowIfCancellationRequested();
         var found = true;
         if (row.Table.Rows == 0)
-            connection.Execute(table.Upsert, row.Key, value);
+            await connection.Upsert(row.Key, value);
         else
-            found = connection.Execute(table.Update, value, row.Key) > 0;
+            found = await connection.Update(row.Key, value) > 0;
 
         // An UPDATE that finds no row has written nothing, and has seen that a row is missing.
         Record(found ? OpKind.Write : OpKind.Read, row, found ? value : null);

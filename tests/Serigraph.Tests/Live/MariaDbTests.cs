@@ -21,7 +21,7 @@ public sealed class MariaDbTests(MariaDbServer server) : IClassFixture<MariaDbSe
     [Fact]
     public void A_write_of_the_value_that_is_already_there_is_not_seen_by_its_own_transaction()
     {
-        var history = Schedule.SameValueWrite(server.Url, Isolation.RepeatableRead, SnapshotsOff);
+        var history = Schedule.SameValue(server.Url, Isolation.RepeatableRead, SnapshotsOff);
 
         Assert.Equal([(OpKind.Read, 0), (OpKind.Write, 7), (OpKind.Read, 0)], history.OpsOf(1).ToArray().Select(op => (op.Kind, op.Value)));
         Assert.Equal(Verdict.Violated, history.At(Level.ReadCommitted));
@@ -30,7 +30,7 @@ public sealed class MariaDbTests(MariaDbServer server) : IClassFixture<MariaDbSe
     [Fact]
     public void With_snapshot_isolation_on_that_write_aborts_instead()
     {
-        var history = Schedule.SameValueWrite(server.Url, Isolation.RepeatableRead, SnapshotsOn);
+        var history = Schedule.SameValue(server.Url, Isolation.RepeatableRead, SnapshotsOn);
 
         Assert.Equal([Outcome.Committed, Outcome.Aborted, Outcome.Committed], history.Transactions.Select(each => each.Outcome));
         Assert.Equal(Verdict.Satisfied, history.At(Level.SnapshotIsolation));

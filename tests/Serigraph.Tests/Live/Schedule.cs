@@ -8,42 +8,44 @@ namespace Serigraph.Tests.Live;
 internal sealed class Schedule : Workload
 {
     private readonly Table _rows;
-    private readonly Action<ITransaction> _steps;
+    private readonly Steps _steps;
 
-    private Schedule(Action<ITransaction> steps) => (_steps, _rows) = (steps, Loaded(name: null, rows: 2, _ => 0));
+    private Schedule(Steps steps) => (_steps, _rows) = (steps, Loaded(name: null, rows: 2, _ => 0));
 
-    private delegate void Script(ITransaction a, Action<Action<ITransaction>> onceInB, Row x, Row y);
+    private delegate Task Steps(ITransaction transaction);
+
+    private delegate Task Script(ITransaction a, Action<Steps> onceInB, Row x, Row y);
 
     /// <summary>A reads x; B writes 7 and commits; A writes 7 too, and reads x again.</summary>
-    public static History SameValueWrite(string url, Isolation isolation, params string[] sql) => Play(url, isolation, sql, (a, inB, x, _) =>
+    public static History SameValue(string url, Isolation level, params string[] sql) => Play(url, level, sql, async (a, inB, x, _) =>
     {
-        a.Read(x);
-        inB(b => b.Write(x, 7));
-        a.Write(x, 7);
-        a.Read(x);
+        await a.Read(x);
+        inB(async b => await b.Write(x, 7));
+        await a.Write(x, 7);
+        await a.Read(x);
     });
 
     /// <summary>A reads x; B reads y, writes x and commits; A writes y.</summary>
-    public static History WriteSkew(string url, Isolation isolation) => Play(url, isolation, [], (a, inB, x, y) =>
+    public static History WriteSkew(string url, Isolation isolation) => Play(url, isolation, [], async (a, inB, x, y) =>
     {
-        a.Read(x);
-        inB(b => b.Write(x, b.Read(y) + 1));
-        a.Write(y, 1);
+        await a.Read(x);
+        inB(async b => await b.Write(x, await b.Read(y) + 1));
+        await a.Write(y, 1);
     });
 
     /// <summary>A reads y; B writes to x the 0 that it holds, writes y and commits; A writes x.</summary>
-    public static History UnchangedRow(string url, params string[] sql) => Play(url, Isolation.RepeatableRead, sql, (a, inB, x, y) =>
+    public static History UnchangedRow(string url, params string[] sql) => Play(url, Isolation.RepeatableRead, sql, async (a, inB, x, y) =>
     {
-        a.Read(y);
-        inB(b =>
+        await a.Read(y);
+        inB(async b =>
         {
-            b.Write(x, b.Read(x));
-            b.Write(y, 1);
+            await b.Write(x, await b.Read(x));
+            await b.Write(y, 1);
         });
-        a.Write(x, 5);
+        await a.Write(x, 5);
     });
 
-    public override void Run(ITransaction transaction, Dice dice) => _steps(transaction);
+    public override Task Run(ITransaction transaction, Dice dice) => _steps(transaction);
 
     private static History Play(string url, Isolation isolation, string[] setup, Script script)
     {
@@ -60,7 +62,7 @@ internal sealed class Schedule : Workload
             var bHasRun = false;
             Run(a, transaction => script(transaction, OnceInB, rows._rows[0], rows._rows[1]));
 
-            void OnceInB(Action<ITransaction> steps)
+            void OnceInB(Steps steps)
             {
                 if (!bHasRun)
                     Run(b, steps);
@@ -70,7 +72,7 @@ internal sealed class Schedule : Workload
         table.Drop();
         return recorder.ToHistory();
 
-        void Run(Client client, Action<ITransaction> steps) =>
+        void Run(Client client, Steps steps) =>
             client.Run(new Schedule(steps), default, recorder.OpenSession(), new Tally(), CancellationToken.None);
     }
 }

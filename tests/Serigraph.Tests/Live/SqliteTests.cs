@@ -21,7 +21,7 @@ public sealed class SqliteTests
     [Fact]
     public void A_reader_that_cannot_become_the_writer_aborts_and_is_retried()
     {
-        var history = Schedule.SameValueWrite(url: null, Isolation.Serializable);
+        var history = Schedule.SameValue(url: null, Isolation.Serializable);
         Assert.Equal([Outcome.Committed, Outcome.Aborted, Outcome.Committed], history.Transactions.Select(each => each.Outcome));
     }
 
