@@ -59,7 +59,7 @@ fi
 dotnet build Serigraph.slnx -c Release -v quiet --disable-build-servers || give_up "the build failed"
 
 results=$work/results.xml
-dotnet tests/Serigraph.Tests/bin/Release/net10.0/Serigraph.Tests.dll -noLogo -xml "$results" "$@" | tee "$work/output"
+dotnet tests/Serigraph.Tests/bin/Release/net10.0/Serigraph.Tests.dll -noLogo -noColor -xml "$results" "$@" | tee "$work/output"
 status=${PIPESTATUS[0]}
 [ -s "$results" ] || give_up "the test runner ended without results"
 

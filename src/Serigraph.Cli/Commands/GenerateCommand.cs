@@ -18,7 +18,7 @@ internal static class GenerateCommand
 
     public static Command Create()
     {
-        var path = new Argument<string>("OUT") { Description = "The file to write: dbcop bincode if it ends in .bincode, else JSON Lines." };
+        var path = new Argument<string>("OUT") { Description = "The file to write: JSON Lines, unless it ends in .bincode." };
         var store = Flags.Choice("--store", "The isolation that the store gives", ["serializable", "snapshot"], "serializable");
         var anomaly = Flags.Choice("--anomaly", "Plant one anomaly halfway through", PlantedAnomaly.All.Select(each => each.Name));
         var noTimes = new Option<bool>("--no-times") { Description = "Leave out start and end times. Bincode never has them." };

@@ -33,8 +33,10 @@ internal sealed class RunCommand
             + "[default: a temporary SQLite database].",
     };
 
-    private readonly Option<string> _isolation = Flags.Choice("--isolation", "What to ask of the database", Isolations.Names, "serializable");
-    private readonly Option<string[]> _setup = new("--setup") { HelpName = "sql", Description = "SQL to run on each connection. May repeat." };
+    private readonly Option<string> _isolation =
+        Flags.Choice("--isolation", "What to ask of the database", Isolations.Names, "serializable");
+    private readonly Option<string[]> _setup =
+        new("--setup") { HelpName = "sql", Description = "SQL to run on each connection. May repeat." };
     private readonly Option<string> _out = new("--out") { HelpName = "file", Description = "Keep the history of the last round here." };
     private readonly Option<int?> _rounds = Flags.Number("--rounds", "count", "Repeat this often, or until a violation.", 1, int.MaxValue);
     private readonly Option<double?> _duration = Flags.Number("--duration", "seconds", "Repeat this long, or until a violation.", 0.0, 1e9);

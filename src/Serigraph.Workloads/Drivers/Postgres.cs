@@ -11,7 +11,8 @@ internal sealed class Postgres : Database
     public Postgres(ServerUrl url)
     {
         _url = url;
-        var builder = new NpgsqlSlimDataSourceBuilder().EnableTransportSecurity().ConfigureTypeLoading(types => types.EnableTypeLoading(false));
+        var builder = new NpgsqlSlimDataSourceBuilder().EnableTransportSecurity()
+            .ConfigureTypeLoading(types => types.EnableTypeLoading(false));
         var settings = builder.ConnectionStringBuilder;
         (settings.Host, settings.Port, settings.Database) = (url.Host, url.Port, url.Database);
         (settings.Username, settings.Password) = (url.User, url.Password);
@@ -60,7 +61,8 @@ internal sealed class Postgres : Database
 
     public override Failure Classify(DbException error) => error.SqlState switch
     {
-        PostgresErrorCodes.SerializationFailure or PostgresErrorCodes.DeadlockDetected or PostgresErrorCodes.LockNotAvailable => Failure.Conflict,
+        PostgresErrorCodes.SerializationFailure or PostgresErrorCodes.DeadlockDetected => Failure.Conflict,
+        PostgresErrorCodes.LockNotAvailable => Failure.Conflict,
         // No answer from the server; a connection error; a cancellation or shutdown; the server's own "outcome unknown".
         null or ['0', '8', ..] or ['5', '7', ..] or PostgresErrorCodes.StatementCompletionUnknown => Failure.Disconnected,
         _ => Failure.Fatal,

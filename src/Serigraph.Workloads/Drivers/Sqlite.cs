@@ -41,7 +41,10 @@ internal sealed class Sqlite : Database
         raw.sqlite3_busy_timeout(connection.Handle, TimeoutSeconds * 1000);
         // A write-ahead log lets readers overlap the writer. The mode stays with the file, so one that was there keeps its own.
         if (_isNew)
-            SqliteException.ThrowExceptionForRC(raw.sqlite3_exec(connection.Handle, "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL"), connection.Handle);
+        {
+            var result = raw.sqlite3_exec(connection.Handle, "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
+            SqliteException.ThrowExceptionForRC(result, connection.Handle);
+        }
         return connection;
     }
 
@@ -53,7 +56,8 @@ internal sealed class Sqlite : Database
 
     public override string Begin(Isolation isolation) => "BEGIN DEFERRED";
 
-    public override IStatement Prepare(DbConnection connection, string sql, int parameters) => new Statement(((SqliteConnection)connection).Handle!, sql);
+    public override IStatement Prepare(DbConnection connection, string sql, int parameters) =>
+        new Statement(((SqliteConnection)connection).Handle!, sql);
 
     // A COMMIT that finds the database busy leaves its transaction open, to be rolled back like any other.
     public override Failure Classify(DbException error) =>

@@ -28,5 +28,6 @@ internal readonly record struct Row(Table Table, long Id, long? Item = null, lon
     public string Name => string.Create(CultureInfo.InvariantCulture, $"{Table.Name}:{Id}:{Item}:{Line}").TrimEnd(':');
 
     // Two rows with one primary key would look like a violation.
-    private static long Fit(long number, int bits) => number >>> bits == 0 ? number : throw new OverflowException($"No row can be numbered {number}.");
+    private static long Fit(long number, int bits) =>
+        number >>> bits == 0 ? number : throw new OverflowException($"No row can be numbered {number}.");
 }

@@ -45,6 +45,7 @@ internal sealed class VersionedStore(Shape shape)
 
     private long Slot(long index) => index & (_ring.Length - 1);
 
+    // Few transactions outlast eight commits of each other session.
     private static uint RingLength(Shape shape) =>
-        BitOperations.RoundUpToPowerOf2((uint)(shape.Operations * Math.Clamp(8L * shape.Sessions, 2, Math.Max(2, (1 << 22) / shape.Operations))));
+        BitOperations.RoundUpToPowerOf2((uint)Math.Min(8L * shape.Sessions * shape.Operations, 1 << 22));
 }

@@ -108,7 +108,7 @@ public sealed class Recorder : IDisposable
     private void EditHeader(Action<Header> edit)
     {
         lock (_gate)
-            edit(_unwrittenHeader ?? throw new InvalidOperationException("Initial values must be given before the first session is opened."));
+            edit(_unwrittenHeader ?? throw new InvalidOperationException("Initial values must come before the first session."));
     }
 
     private void WriteHeader()

@@ -90,7 +90,8 @@ public sealed class PostgresTests(PostgresServer server) : IClassFixture<Postgre
         using var database = Database.At(server.Url);
         using var recorder = new Recorder();
         var warnings = new List<string>();
-        var round = new Round(new Target(database, Isolation.Serializable, []) { Patience = TimeSpan.Zero }, Endless) { Warn = warnings.Add };
+        var impatient = new Target(database, Isolation.Serializable, []) { Patience = TimeSpan.Zero };
+        var round = new Round(impatient, Endless) { Warn = warnings.Add };
         var running = Task.Factory.StartNew(() => round.Run(() => recorder, CancellationToken.None), TaskCreationOptions.LongRunning);
         Wait.Until(() => round.Tally[Outcome.Committed] > 10);
 

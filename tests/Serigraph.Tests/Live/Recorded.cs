@@ -33,7 +33,8 @@ internal static class Recorded
     public static void AssertSerializable(string url, string workload)
     {
         var preset = Preset(workload);
-        var history = Round(url, preset with { Sessions = 4, Transactions = 30, Keys = Math.Min(preset.Keys, 600) }, Isolation.Serializable);
+        var shape = preset with { Sessions = 4, Transactions = 30, Keys = Math.Min(preset.Keys, 600) };
+        var history = Round(url, shape, Isolation.Serializable);
 
         Assert.InRange(history.Count(Outcome.Committed), 100, 120);
         Assert.Equal(0, history.Count(Outcome.Unknown));

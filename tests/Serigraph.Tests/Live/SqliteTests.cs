@@ -33,7 +33,8 @@ public sealed class SqliteTests
         using var database = Database.At(url);
         using var theirs = new Connection(database, ["CREATE TABLE theirs (x)"]);
 
-        var history = Recorded.Round(url, new Shape { Sessions = 4, Transactions = 10 }, Isolation.Serializable, "PRAGMA synchronous = OFF");
+        var shape = new Shape { Sessions = 4, Transactions = 10 };
+        var history = Recorded.Round(url, shape, Isolation.Serializable, "PRAGMA synchronous = OFF");
 
         Assert.Equal(Verdict.Satisfied, history.At(Level.Serializable));
         Assert.Equal("theirs", theirs.Text("SELECT group_concat(name) FROM sqlite_schema"));
@@ -47,7 +48,8 @@ public sealed class SqliteTests
         {
             var shape = Recorded.Preset("tpcc") with { Sessions = 1, Transactions = 20, Keys = 100, Seed = seed };
             var history = Recorded.Round(url: null, shape, Isolation.Serializable);
-            return string.Join(' ', Enumerable.Range(0, 20).SelectMany(each => history.OpsOf(each).ToArray()).Select(op => (op.Key, op.Value)));
+            var ops = Enumerable.Range(0, 20).SelectMany(each => history.OpsOf(each).ToArray());
+            return string.Join(' ', ops.Select(op => (op.Key, op.Value)));
         }
 
         Assert.Equal(Ops(1), Ops(1));

@@ -54,7 +54,8 @@ public sealed class SimulatorTests
         var sparse = Simulate(Small with { Keys = 5_000 }, snapshots: false, anomaly);
         Assert.Equal(anomaly.AllowedBySnapshots, atSnapshotIsolation == Verdict.Satisfied);
         Assert.Equal(atSnapshotIsolation, Checker.Check(sparse, Level.SnapshotIsolation).Verdict);
-        foreach (var shape in (Shape[])[Small, Small with { Sessions = 1, Transactions = 4 }, Small with { Sessions = 4, Transactions = 1 }])
+        Shape[] shapes = [Small, Small with { Sessions = 1, Transactions = 4 }, Small with { Sessions = 4, Transactions = 1 }];
+        foreach (var shape in shapes)
             Assert.Equal(Verdict.Violated, Checker.Check(Simulate(shape, snapshots: false, anomaly)).Verdict);
     }
 
