@@ -27,7 +27,7 @@ internal sealed class Assumptions(History core, Func<History, LevelRules, bool, 
     {
         if (rules.RealTime && VerdictAt(WithoutClock(rules), sessionOrder) == Verdict.Violated)
             rules = WithoutClock(rules);
-        return (rules, sessionOrder && SharesSessions && VerdictAt(rules, false) != Verdict.Violated);
+        return (rules, sessionOrder && (!SharesSessions || VerdictAt(rules, false) != Verdict.Violated));
     }
 
     public IEnumerable<Reliance> OfOrder(LevelRules rules, bool sessionOrder)
@@ -54,9 +54,10 @@ internal sealed class Assumptions(History core, Func<History, LevelRules, bool, 
             var json = core.Values.ToJson(op.Value);
             var flag = "--initial " + (json.All(char.IsAsciiLetterOrDigit) ? json : $"'{json.Replace("'", @"'\''", StringComparison.Ordinal)}'");
             var assumed = Labels.Clip(core.Values.ToJson(core.InitialValues[op.Key]));
-            return [new("initial-value", flag, $"This rests on the initial value being {assumed}: if keys start as {Labels.Clip(json)} ({Labels.Clip(flag, 80)}), the core passes.")];
+            var remedy = $"if keys start as {Labels.Clip(json)} ({Labels.Clip(flag, 80)}), the core passes";
+            yield return new("initial-value", flag, $"This rests on the initial value being {assumed}: {remedy}.");
+            yield break;
         }
-        return [];
     }
 
     private bool SharesSessions => core.Transactions.DistinctBy(each => each.Session).Count() < core.TransactionCount;

@@ -5,39 +5,39 @@ namespace Serigraph.Explaining;
 /// <summary>Turns a core into an explanation: finds an argument, names it and puts it into words.</summary>
 internal static class Explainer
 {
-    /// <summary>Explains a core that violates the rules. Cancellation gives an explanation without an argument, not an exception.</summary>
+    /// <summary>Explains a core that violates the rules. Cancellation may cost it the argument, but throws nothing.</summary>
     public static Explanation Explain(
         History core, LevelRules rules, bool sessionOrder, bool minimal,
         Func<History, LevelRules, bool, Verdict> check, CancellationToken cancellation)
     {
         var labels = new Labels(core);
         var assumptions = new Assumptions(core, check, cancellation);
-        var reliances = new List<Reliance>();
-        try
-        {
-            var (name, steps) = Argue(new StepBudget(cancellation));
-            return new(core, minimal, name, rules, labels, steps, reliances);
-        }
-        catch (OperationCanceledException)
-        {
-            return new(core, minimal, Naming.Unexplained, rules, labels, [], reliances);
-        }
+        var budget = new StepBudget(cancellation);
+        Explanation Told(AnomalyName name, List<Step> steps, IEnumerable<Reliance> reliances) =>
+            new(core, minimal, name, rules, labels, steps, [.. reliances]);
 
-        (AnomalyName, List<Step>) Argue(StepBudget budget)
+        if (StepBudget.OrNull(() => new CoreIndex(core, budget)) is not { } index
+            || StepBudget.OrNull(() => new ReadScan(index, rules, budget)) is not { } scan)
         {
-            var index = new CoreIndex(core, budget);
-            var scan = new ReadScan(index, rules, budget);
-            if (scan.Fault is null)
-                reliances.AddRange(assumptions.OfOrder(rules, sessionOrder));
-            reliances.AddRange(assumptions.OfInitialValue(rules, sessionOrder, scan.Fault, scan.Reads));
-            if (scan.Fault is { } fault)
-                return (Naming.Of(fault), [FaultWording.Tell(fault, index, labels)]);
-
-            var needed = assumptions.Fewest(rules, sessionOrder);
-            if (Prover.Refute(index, scan.Reads, needed.Rules, needed.SessionOrder, budget) is not { } proof)
-                return (Naming.Unexplained, []);
-            var name = Naming.Of(proof, () => assumptions.VerdictAt(LevelRules.Of(Level.SnapshotIsolation), needed.SessionOrder));
-            return (name, Narrator.Tell(proof, index, needed.Rules, labels));
+            return Told(Naming.Unexplained, [], []);
         }
+        var onInitialValue = assumptions.OfInitialValue(rules, sessionOrder, scan.Fault, scan.Reads);
+        if (scan.Fault is { } fault)
+            return Told(Naming.Of(fault), [FaultWording.Tell(fault, index, labels)], onInitialValue);
+
+        // The argument comes before any question to the checker, which may take all the time that is left.
+        Proof? Refute(LevelRules under, bool inSessionOrder) =>
+            StepBudget.OrNull(() => Prover.Refute(index, scan.Reads, under, inSessionOrder, new(cancellation)));
+        if (Refute(rules, sessionOrder) is not { } proof)
+            return Told(Naming.Unexplained, [], assumptions.OfOrder(rules, sessionOrder).Concat(onInitialValue));
+        IEnumerable<Reliance> onOrder = [];
+        if (proof.AllFacts.Any(fact => fact.IsPlain))
+        {
+            onOrder = assumptions.OfOrder(rules, sessionOrder);
+            if (assumptions.Fewest(rules, sessionOrder) is var fewest && fewest != (rules, sessionOrder))
+                proof = Refute(fewest.Rules, fewest.SessionOrder) ?? proof;
+        }
+        var name = Naming.Of(proof, () => assumptions.VerdictAt(LevelRules.Of(Level.SnapshotIsolation), sessionOrder));
+        return Told(name, Narrator.Tell(proof, index, rules, labels), onOrder.Concat(onInitialValue));
     }
 }

@@ -89,6 +89,8 @@ internal sealed class Fact(Rule rule, int from, int to, int key = -1)
     /// <summary>Whether the history states it outright, so that a sentence can mention it in passing.</summary>
     public bool IsPlain => Rule is Rule.Session or Rule.Clock;
 
+    public bool IsExclusion => Rule is Rule.SourcesTooLate or Rule.SourcesOverwritten;
+
     /// <summary>A guess at how much reading it takes, which steers the search for short paths.</summary>
     public int Cost => 4 + (2 * Given.Length) + Math.Min(WriterChains.Length, 4) + (Link is null ? 0 : 3);
 

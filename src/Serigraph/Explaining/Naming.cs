@@ -50,7 +50,8 @@ internal static class Naming
         var names = NamesOfCases(proof, []).Distinct().ToList();
         var name = names is [var only] && (only.Plain != WriteSkew || atSnapshotIsolation() != Verdict.Violated) ? only
             : names.DistinctBy(each => each.Term).Count() == 1 ? Array.Find(Classes, each => each.Term == names[0].Term)
-            : new("cycle", names.TrueForAll(each => each.Plain is StaleRead or FutureRead) ? "stale or future read" : "cycle in every case");
+            : names.TrueForAll(each => each.Plain is StaleRead or FutureRead) ? new("cycle", "stale or future read")
+            : new("cycle", proof is NoSourceProof ? "read that no source fits" : "cycle in every case");
         var rules = proof.AllFacts.Select(fact => fact.Rule).ToHashSet();
         var suffix = rules.Contains(Rule.Clock) ? "-realtime" : rules.Contains(Rule.Session) ? "-process" : "";
         return name == LostUpdate ? name : name with { Term = name.Term + suffix };

@@ -28,7 +28,7 @@ internal sealed class Narrator
         var told = Fact.WithPremises(proof.Grounds.Concat(shared))
             .Where(fact => !_numbers.ContainsKey(fact) && (!fact.IsPlain || grounds.Contains(fact))).ToList();
         foreach (var fact in told)
-            _wording.State(fact, Begin(StepKind.Fact, depth, fact));
+            _wording.State(fact, Begin(fact.IsExclusion ? StepKind.Exclusion : StepKind.Fact, depth, fact));
         _wording.Conclude(proof, Begin(groups.Count == 0 ? StepKind.Contradiction : StepKind.Split, depth));
         foreach (var alike in groups)
         {

@@ -3,6 +3,7 @@ namespace Serigraph.Explaining;
 internal enum StepKind
 {
     Fact,
+    Exclusion,
     Split,
     Case,
     Contradiction,

@@ -10,6 +10,20 @@ internal sealed class StepBudget(CancellationToken cancellation)
 
     public long Spent { get; private set; }
 
+    /// <summary>The result of work that spends steps, or null if it was stopped.</summary>
+    public static T? OrNull<T>(Func<T?> work)
+        where T : class
+    {
+        try
+        {
+            return work();
+        }
+        catch (OperationCanceledException)
+        {
+            return null;
+        }
+    }
+
     /// <exception cref="OperationCanceledException">The steps are used up, or the caller has cancelled.</exception>
     public void Spend(long steps)
     {

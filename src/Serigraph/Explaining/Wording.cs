@@ -167,7 +167,7 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
         {
             int[] writers = [.. alike.Select(WriterOf)];
             parts.Add(Trace(alike.First(), step, writers));
-            if (fact.Dependency == Dependency.None)
+            if (fact.IsExclusion)
                 step.Arrows.Add(new(writers, [fact.To], Dependency.WriteRead, fact.Key, IsSupposed: true));
         }
         if (StepNumbers(fact.WriterChains.Except(spelled).SelectMany(chain => chain.Facts), step) is { } steps)

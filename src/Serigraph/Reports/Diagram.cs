@@ -5,7 +5,7 @@ namespace Serigraph.Reports;
 /// <summary>The graph that an argument draws, folded and cut until it is small enough to read.</summary>
 internal sealed class Diagram
 {
-    private const int MaxNodes = 14;
+    private const int MaxNodes = 10;
     private const int MaxOperations = 5;
 
     private readonly Explanation _explanation;
@@ -81,7 +81,7 @@ internal sealed class Diagram
         return new(members, labels.Transaction(only) + (Phrases.Outcome(header.Outcome) is { } outcome ? $" ({outcome})" : ""), lines);
     }
 
-    private string Caption(Dependency kind, int key) => key < 0 ? NameOf(kind) : $"{NameOf(kind)} {_explanation.Labels.BareKey(key)}";
+    private string Caption(Dependency kind, int key) => key < 0 ? NameOf(kind) : $"{NameOf(kind)} {_explanation.Labels.Key(key)}";
 
     /// <summary>A pair is not worth a node of its own.</summary>
     private static IEnumerable<Arrow> Unfolded(Arrow arrow) =>

@@ -17,7 +17,8 @@ internal static class GraphSvg
 
     public static string Render(Diagram diagram, Markup markup)
     {
-        var boxes = Place(diagram.Nodes);
+        var boxes = Place(diagram.Nodes, Seats(diagram));
+        var hasCycle = diagram.Edges.Exists(edge => edge.Steps.Any(step => step.Kind == StepKind.Contradiction));
         var taken = boxes.ToList();
         var (lines, captions) = (new List<string>(), new List<string>());
         foreach (var bundle in diagram.Edges.GroupBy(edge => (Math.Min(edge.From, edge.To), Math.Max(edge.From, edge.To))))
@@ -27,7 +28,8 @@ internal static class GraphSvg
                 // Edges between the same two nodes fan out to either side of the straight line.
                 var bend = (rank - ((bundle.Count() - 1) / 2f)) * 2 * Bend * (edge.From < edge.To ? 1 : -1);
                 var curve = Curve(boxes[edge.From], boxes[edge.To], bend);
-                var attributes = $"class=\"edge {Diagram.NameOf(edge.Kind)}{(edge.IsSupposed ? " supposed" : "")}\" {Markup.StepsOf(edge.Steps)}";
+                var style = (edge.IsSupposed ? " supposed" : "") + (hasCycle && IsAside(edge) ? " aside" : "");
+                var attributes = $"class=\"edge {Diagram.NameOf(edge.Kind)}{style}\" {Markup.StepsOf(edge.Steps)}";
                 lines.Add($"<g {attributes}>{Arrow(curve)}</g>");
                 captions.Add($"<g {attributes}>{Caption(edge, curve, taken)}</g>");
             }
@@ -38,7 +40,32 @@ internal static class GraphSvg
             + string.Join('\n', [.. lines, .. diagram.Nodes.Select((node, index) => Box(node, boxes[index], markup)), .. captions]) + "\n</svg>";
     }
 
-    private static RectangleF[] Place(List<Diagram.Node> nodes)
+    /// <summary>An edge that only rules out sources stays in the background until its step is picked.</summary>
+    private static bool IsAside(Diagram.Edge edge) => edge.Steps.All(step => step.Kind == StepKind.Exclusion);
+
+    /// <summary>By node, its place on the ellipse. Nodes swap places for as long as that shortens the edges, which untangles them.</summary>
+    private static int[] Seats(Diagram diagram)
+    {
+        int[] seats = [.. Enumerable.Range(0, diagram.Nodes.Count)];
+        double Length() => diagram.Edges.Select(edge => Math.Abs(seats[edge.From] - seats[edge.To]))
+            .Sum(apart => Math.Pow(Math.Min(apart, seats.Length - apart), 2));
+
+        for (var (shortest, before) = (Length(), double.MaxValue); shortest < before;)
+        {
+            before = shortest;
+            foreach (var (a, b) in from a in Enumerable.Range(0, seats.Length) from b in Enumerable.Range(0, a) select (a, b))
+            {
+                (seats[a], seats[b]) = (seats[b], seats[a]);
+                if (Length() < shortest)
+                    shortest = Length();
+                else
+                    (seats[a], seats[b]) = (seats[b], seats[a]);
+            }
+        }
+        return seats;
+    }
+
+    private static RectangleF[] Place(List<Diagram.Node> nodes, int[] seats)
     {
         var sizes = nodes.ConvertAll(node => new SizeF(
             (node.Lines.Select(line => line.Text).Append(node.Title).Max(text => Fit(text).Length) * CharacterWidth) + (2 * Padding),
@@ -49,7 +76,8 @@ internal static class GraphSvg
         return [.. sizes.Select((size, index) =>
         {
             // Clockwise, from the left or, where that puts two nodes at the top, from the top left.
-            var (sin, cos) = MathF.SinCos((2 * MathF.PI * index / nodes.Count) + (nodes.Count <= 2 ? 0 : (MathF.PI / 2) - (MathF.PI / nodes.Count)));
+            var first = nodes.Count <= 2 ? 0 : (MathF.PI / 2) - (MathF.PI / nodes.Count);
+            var (sin, cos) = MathF.SinCos(first + (2 * MathF.PI * seats[index] / nodes.Count));
             return new RectangleF(new PointF((-cos * radius.X) - (size.Width / 2), (-sin * radius.Y) - (size.Height / 2)), size);
         })];
     }

@@ -7,7 +7,8 @@ namespace Serigraph.Reports;
 internal static class TextReport
 {
     private const int Width = 110;
-    private const int MaxTransactions = 20;
+    private const int MaxTransactions = 30;
+    private const int MaxListedWhole = 16;
     private const int MaxOperations = 10;
     private const int MaxSteps = 60;
     private const int LastStepsKept = 5;
@@ -39,7 +40,7 @@ internal static class TextReport
     private static void WriteTransactions(TextWriter output, Explanation explanation, Func<string, int, string> paint)
     {
         var (core, diagram) = (explanation.Core, explanation.Diagram);
-        var shown = core.TransactionCount <= MaxTransactions ? Enumerable.Range(0, core.TransactionCount) : diagram.Principals.Take(MaxTransactions);
+        var shown = core.TransactionCount <= MaxListedWhole ? Enumerable.Range(0, core.TransactionCount) : diagram.Principals.Take(MaxTransactions);
         var rows = shown.Order().Select(each =>
             (Index: each, Name: Escape(explanation.Labels.Transaction(each)), Where: Escape(Phrases.Whereabouts(explanation, each)))).ToList();
         foreach (var (index, name, where) in rows)

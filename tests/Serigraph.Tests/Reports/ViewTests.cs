@@ -86,7 +86,7 @@ public class ViewTests
         Assert.InRange(explanation.ToText().Split('\n').Length, 60, 160);
         Assert.Contains("2941 more steps", explanation.ToText());
         Assert.Equal(explanation.Diagram.Nodes.Count, explanation.Diagram.Edges.Count);
-        Assert.InRange(explanation.Diagram.Nodes.Count, 3, 14);
+        Assert.InRange(explanation.Diagram.Nodes.Count, 3, 10);
         Assert.InRange(explanation.ToHtml().Length, 0, 500 * 3000);
     }
 
