@@ -13,6 +13,9 @@ internal sealed class Assumptions(History core, Func<History, LevelRules, bool, 
     private const int MaxTransactions = 3_000;
     private const int MaxInitialValuesTried = 3;
 
+    private static readonly Reliance OnSessionOrder =
+        new("session-order", "--no-session-order", "This rests on session order: with --no-session-order the core passes.");
+
     private readonly Dictionary<(Level, bool), Verdict> _verdicts = [];
 
     public Verdict VerdictAt(LevelRules rules, bool sessionOrder)
@@ -33,7 +36,7 @@ internal sealed class Assumptions(History core, Func<History, LevelRules, bool, 
     public IEnumerable<Reliance> OfOrder(LevelRules rules, bool sessionOrder)
     {
         if (sessionOrder && SharesSessions && VerdictAt(rules, false) == Verdict.Satisfied)
-            yield return new("session-order", "--no-session-order", "This rests on session order: with --no-session-order the core passes.");
+            yield return OnSessionOrder;
         if (rules.RealTime && VerdictAt(WithoutClock(rules), sessionOrder) == Verdict.Satisfied)
         {
             var flag = $"--level {WithoutClock(rules).Name}";
@@ -41,10 +44,11 @@ internal sealed class Assumptions(History core, Func<History, LevelRules, bool, 
         }
     }
 
-    /// <summary>Any value read might have been the initial one. Only a value that nobody wrote, or a zero in place of null, is likely.</summary>
+    /// <summary>Tries only the likely initial values: one that nobody wrote, or a zero in place of null.</summary>
     public IEnumerable<Reliance> OfInitialValue(LevelRules rules, bool sessionOrder, ReadFault? fault, List<ExternalRead> reads)
     {
-        var read = reads.Select(each => each.At).Concat(fault is null ? [] : [fault.Read]).Select(at => core.OpsOf(at.Transaction)[at.Index]);
+        var read = reads.Select(each => each.At).Concat(fault is null ? [] : [fault.Read])
+            .Select(at => core.OpsOf(at.Transaction)[at.Index]);
         var likely = read.Where(op => op.Kind == OpKind.Read && op.Value != core.InitialValues[op.Key]
             && (fault?.Kind == FaultKind.Unwritten || (core.InitialValues[op.Key] == ValueTable.Null && IsZero(op.Value))));
         foreach (var op in likely.DistinctBy(op => op.Value).Take(MaxInitialValuesTried))
@@ -52,7 +56,8 @@ internal sealed class Assumptions(History core, Func<History, LevelRules, bool, 
             if (Check(StartingAt(op.Value), rules, sessionOrder) != Verdict.Satisfied)
                 continue;
             var json = core.Values.ToJson(op.Value);
-            var flag = "--initial " + (json.All(char.IsAsciiLetterOrDigit) ? json : $"'{json.Replace("'", @"'\''", StringComparison.Ordinal)}'");
+            var flag = "--initial "
+                + (json.All(char.IsAsciiLetterOrDigit) ? json : $"'{json.Replace("'", @"'\''", StringComparison.Ordinal)}'");
             var assumed = Labels.Clip(core.Values.ToJson(core.InitialValues[op.Key]));
             var remedy = $"if keys start as {Labels.Clip(json)} ({Labels.Clip(flag, 80)}), the core passes";
             yield return new("initial-value", flag, $"This rests on the initial value being {assumed}: {remedy}.");

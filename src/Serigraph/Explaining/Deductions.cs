@@ -80,11 +80,9 @@ internal sealed class Deductions
             yield break;
         var rivals = _reads.Where(known => known.Sources is [not Initial]).SelectMany(known => OtherWriters(known)
             .Where(other => !Precedes(known.Read.Reader, other)).Select(other => (A: known.Sources[0], B: other, known.Read.Key)));
-        foreach (var (a, b, key) in rivals.Concat(WriterPairs()).Where(pair => !CommitsFirst(pair.A, pair.B) && !CommitsFirst(pair.B, pair.A))
-            .DistinctBy(pair => (Math.Min(pair.A, pair.B), Math.Max(pair.A, pair.B))))
-        {
+        var unordered = rivals.Concat(WriterPairs()).Where(pair => !CommitsFirst(pair.A, pair.B) && !CommitsFirst(pair.B, pair.A));
+        foreach (var (a, b, key) in unordered.DistinctBy(pair => (Math.Min(pair.A, pair.B), Math.Max(pair.A, pair.B))))
             yield return new([new(Rule.SupposedOrder, a, b, key), new(Rule.SupposedOrder, b, a, key)], Committed(a, b));
-        }
     }
 
     private void Settle(int index, Fact source)
@@ -182,7 +180,7 @@ internal sealed class Deductions
             {
                 Read = read,
                 Writers = late,
-                WriterChains = [.. late.Select(source => _order.ChainOf(_order.Start(read.Reader), _order.Commit(source), _edgesBeforeRound))],
+                WriterChains = [.. late.Select(source => PrecedenceChain(read.Reader, source))],
             };
         }
         var (overwriter, overwritten) = (0, Array.Empty<int>());
@@ -241,7 +239,7 @@ internal sealed class Deductions
             var (first, second) = Precedes(a, b) ? (a, b) : (b, a);
             if (Precedes(first, second) && !_order.Reaches(_order.Commit(first), _order.Start(second)))
             {
-                var link = _order.ChainOf(_order.Start(first), _order.Commit(second), _edgesBeforeRound);
+                var link = PrecedenceChain(first, second);
                 AddWriteOrder(new(Rule.NoOverlap, first, second, key) { Given = Committed(first, second), Link = link });
             }
         }
@@ -288,6 +286,8 @@ internal sealed class Deductions
     private bool Precedes(int first, int second) => _order.Reaches(_order.Start(first), _order.Commit(second));
 
     private bool CommitsFirst(int first, int second) => _order.Reaches(_order.Commit(first), _order.Commit(second));
+
+    private Chain PrecedenceChain(int first, int second) => _order.ChainOf(_order.Start(first), _order.Commit(second), _edgesBeforeRound);
 
     private Chain CommitChain(int first, int second) => _order.ChainOf(_order.Commit(first), _order.Commit(second), _edgesBeforeRound);
 

@@ -29,7 +29,10 @@ internal static class Explainer
         Proof? Refute(LevelRules under, bool inSessionOrder) =>
             StepBudget.OrNull(() => Prover.Refute(index, scan.Reads, under, inSessionOrder, new(cancellation)));
         if (Refute(rules, sessionOrder) is not { } proof)
-            return Told(Naming.Unexplained, [], assumptions.OfOrder(rules, sessionOrder).Concat(onInitialValue));
+        {
+            var general = Naming.WithoutProof(rules, sessionOrder, assumptions.VerdictAt);
+            return Told(general, [], assumptions.OfOrder(rules, sessionOrder).Concat(onInitialValue));
+        }
         IEnumerable<Reliance> onOrder = [];
         if (proof.AllFacts.Any(fact => fact.IsPlain))
         {

@@ -8,13 +8,14 @@ namespace Serigraph;
 /// <summary>Why a history violates a level: a small part of it that fails by itself, the anomaly's name, and an argument.</summary>
 public sealed class Explanation
 {
-    internal Explanation(History core, bool minimal, AnomalyName name, LevelRules rules, Labels labels, List<Step> steps, List<Reliance> reliances)
+    internal Explanation(
+        History core, bool minimal, AnomalyName name, LevelRules rules, Labels labels, List<Step> steps, List<Reliance> reliances)
     {
         (Core, IsMinimal, Anomaly, Name) = (core, minimal, name.Term, name.Plain);
         (Rules, Labels, Steps, Reliances) = (rules, labels, steps, reliances);
     }
 
-    /// <summary>The anomaly in Adya's and Elle's terms, such as "G2-item", "G-single-realtime" or "lost-update". These ids are stable.</summary>
+    /// <summary>The anomaly as a stable id in Adya's and Elle's terms, such as "G2-item" or "G-single-realtime".</summary>
     public string Anomaly { get; }
 
     /// <summary>The anomaly in plain words, such as "write skew".</summary>

@@ -30,7 +30,8 @@ internal static class FaultWording
                 ? $"it appended {Appends(fault.Read.Index)} and then read {labels.Setting(read)}, which does not end with exactly that"
                 : $"it wrote {labels.Setting(core[other])} and then read {labels.Setting(read)}, with no write of its own in between"),
             FaultKind.Aborted => ($"{saw}, but {writer}, which {wrote} {Value()}, aborted", Unsupplied()),
-            FaultKind.DirtyUpdate => ($"{saw}, in which a committed append follows {Value()}, but {writer}, which appended {Value()}, aborted",
+            FaultKind.DirtyUpdate => (
+                $"{saw}, in which a committed append follows {Value()}, but {writer}, which appended {Value()}, aborted",
                 Unsupplied()),
             FaultKind.Intermediate when isList => ($"{saw}, which stops partway through the appends of {writer}",
                 $"{writer} appended {Appends()}, and others may see only all of that or none"),

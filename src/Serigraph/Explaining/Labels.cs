@@ -17,7 +17,8 @@ internal sealed class Labels
         _core = core;
         _transactions = [.. core.Transactions.Select(each => Clip(core.Values.ToText(each.Id)))
             .Select(id => id.Length == 0 || !char.IsLetter(id[0]) ? "T" + id : id)];
-        foreach (var namesakes in Enumerable.Range(0, _transactions.Length).ToLookup(each => _transactions[each]).Where(same => same.Count() > 1))
+        var byName = Enumerable.Range(0, _transactions.Length).ToLookup(each => _transactions[each]);
+        foreach (var namesakes in byName.Where(same => same.Count() > 1))
         {
             foreach (var (rank, transaction) in namesakes.Index())
                 _transactions[transaction] += $"#{rank + 1}";
@@ -35,15 +36,17 @@ internal sealed class Labels
     public string SessionOf(int transaction) => Clip(_core.Values.ToText(_core.SessionNames[_core.Transactions[transaction].Session]));
 
     /// <summary>A numeric key says that it is one: "5 = 3" would read as nonsense.</summary>
-    public string Key(int key) => BareKey(key) is var name && (name.Length == 0 || char.IsAsciiDigit(name[0]) || name[0] == '-') ? "key " + name : name;
+    public string Key(int key) =>
+        BareKey(key) is var name && (name.Length == 0 || char.IsAsciiDigit(name[0]) || name[0] == '-') ? "key " + name : name;
 
     public string BareKey(int key) => Clip(_core.Values.ToText(_core.KeyNames[key]));
 
     public string Value(int code) => Clip(_core.Values.ToJson(code));
 
-    public string List(ReadOnlySpan<int> list) => "[" + string.Join(", ", list.Length <= MaxElements
-        ? list.ToArray().Select(Value)
-        : [.. list[..2].ToArray().Select(Value), $"… {list.Length - MaxElements + 1} more …", .. list[^(MaxElements - 3)..].ToArray().Select(Value)]) + "]";
+    /// <summary>A long list keeps its ends.</summary>
+    public string List(ReadOnlySpan<int> list) => list.Length <= MaxElements
+        ? $"[{Elements(list)}]"
+        : $"[{Elements(list[..2])}, … {list.Length - MaxElements + 1} more …, {Elements(list[^(MaxElements - 3)..])}]";
 
     public string ValueOf(Op op) => op.Kind == OpKind.ReadList ? List(_core.ListAt(op.Value)) : Value(op.Value);
 
@@ -60,4 +63,6 @@ internal sealed class Labels
 
     public static string Clip(string text, int length = MaxLength) =>
         text.Length <= length ? text : text[..(char.IsHighSurrogate(text[length - 2]) ? length - 2 : length - 1)] + "…";
+
+    private string Elements(ReadOnlySpan<int> list) => string.Join(", ", list.ToArray().Select(Value));
 }

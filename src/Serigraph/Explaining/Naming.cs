@@ -1,3 +1,4 @@
+using Serigraph.Levels;
 using static Serigraph.Explaining.Dependency;
 
 namespace Serigraph.Explaining;
@@ -55,6 +56,15 @@ internal static class Naming
         var rules = proof.AllFacts.Select(fact => fact.Rule).ToHashSet();
         var suffix = rules.Contains(Rule.Clock) ? "-realtime" : rules.Contains(Rule.Session) ? "-process" : "";
         return name == LostUpdate ? name : name with { Term = name.Term + suffix };
+    }
+
+    /// <summary>Even with no argument, what snapshot isolation allows and serializability forbids can only be G2-item.</summary>
+    public static AnomalyName WithoutProof(LevelRules rules, bool sessionOrder, Func<LevelRules, bool, Verdict> verdictAt)
+    {
+        if (rules.Level != Level.Serializable || verdictAt(LevelRules.Of(Level.SnapshotIsolation), sessionOrder) != Verdict.Satisfied)
+            return Unexplained;
+        var name = Classes[^1];
+        return !sessionOrder || verdictAt(rules, false) == Verdict.Violated ? name : name with { Term = name.Term + "-process" };
     }
 
     /// <summary>A case also rests on the facts that left it as one of the cases.</summary>

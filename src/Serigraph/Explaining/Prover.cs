@@ -61,7 +61,7 @@ internal sealed class Prover
         var (best, fewest) = (default(Question), int.MaxValue);
         foreach (var question in _deductions.OpenQuestions().Take(QuestionsCompared).ToList())
         {
-            var survivors = question.Suppositions.Where(each => _deductions.Supposing(each, _deductions.Saturate) is null).Take(fewest).Count();
+            var survivors = question.Suppositions.Where(Survives).Take(fewest).Count();
             if (survivors < fewest)
                 (best, fewest) = (question, survivors);
             if (fewest == 0)
@@ -69,4 +69,6 @@ internal sealed class Prover
         }
         return best;
     }
+
+    private bool Survives(Fact supposition) => _deductions.Supposing(supposition, _deductions.Saturate) is null;
 }

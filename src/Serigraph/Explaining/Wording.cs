@@ -18,7 +18,8 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
         step.Claim = fact.Rule switch
         {
             Rule.TookEffect => $"{from} committed, though its client never learned that",
-            Rule.SourcesTooLate or Rule.SourcesOverwritten => $"{to} cannot have read {Seen(fact.Read!, step)} from {labels.Transactions(fact.Writers, "or")}",
+            Rule.SourcesTooLate or Rule.SourcesOverwritten =>
+                $"{to} cannot have read {Seen(fact.Read!, step)} from {labels.Transactions(fact.Writers, "or")}",
             Rule.ReadsFrom when fact.From == Initial => $"{to} read {Seen(fact.Read!, step)} from the initial state",
             _ => Order(fact),
         };
@@ -27,18 +28,20 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
             Rule.Session or Rule.Clock => Plainly(fact, Name),
             Rule.ReadsFrom when fact.From == Initial => "no other source is left" + Cite(fact.Given, step),
             Rule.ReadsFrom => Source(fact, [fact.From], step, fact.Given.Length > 0 ? ", the only source left" : ""),
-            Rule.TookEffect when fact.Read!.Appenders is not null => $"{to} read {Seen(fact.Read, step)}, which holds {Write(fact.From, fact.Key, step)}",
+            Rule.TookEffect when fact.Read!.Appenders is not null =>
+                $"{to} read {Seen(fact.Read, step)}, which holds {Write(fact.From, fact.Key, step)}",
             Rule.TookEffect => Source(fact, [fact.From], step),
             Rule.Missed => Missed(fact, step),
             Rule.Superseded => $"{Source(fact, fact.Writers, step)}, although {Write(fact.From, fact.Key, step)} was visible to it "
                 + $"({Trace(fact.Link!, step)}), so {to}'s write is the later one{NoOverlapClause}",
-            Rule.NoOverlap => $"{Write(fact.From, fact.Key, step)} and {Write(fact.To, fact.Key, step)} share a key, so the two cannot overlap, "
-                + $"and {from} takes its snapshot before {to} commits ({Trace(fact.Link!, step)})",
+            Rule.NoOverlap => $"{Write(fact.From, fact.Key, step)} and {Write(fact.To, fact.Key, step)} share a key, "
+                + $"so the two cannot overlap, and {from} takes its snapshot before {to} commits ({Trace(fact.Link!, step)})",
             Rule.ListOrder => $"{Name(fact.Read!.Reader)} read {Seen(fact.Read, step)}, which has {Write(fact.From, fact.Key, step)} "
                 + $"{(fact.Read.Appenders!.Contains(fact.To) ? "before" : "but not")} {Write(fact.To, fact.Key, step)}{NoOverlapClause}",
-            Rule.SourcesTooLate => $"{(fact.Writers.Length == 1 ? "that write comes" : "those writes come")} after the read ({TraceWriters(fact, step)})",
-            _ => $"{Write(fact.From, fact.Key, step)} is visible to {to} ({Trace(fact.Link!, step)}) and is later than {Theirs(fact.Writers)}"
-                + (fact.WriterChains.Length > 0 ? $" ({TraceWriters(fact, step)})" : ""),
+            Rule.SourcesTooLate =>
+                $"{(fact.Writers.Length == 1 ? "that write comes" : "those writes come")} after the read ({TraceWriters(fact, step)})",
+            _ => $"{Write(fact.From, fact.Key, step)} is visible to {to} ({Trace(fact.Link!, step)}) "
+                + $"and is later than {Theirs(fact.Writers)}" + (fact.WriterChains.Length > 0 ? $" ({TraceWriters(fact, step)})" : ""),
         };
         if (fact.Given.Where(IsOutcome).ToList() is [_, ..] outcomes)
             step.Reason += $"; {labels.Transactions([.. outcomes.Select(each => each.From)])} did commit{Cite(outcomes, step)}";
@@ -58,7 +61,8 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
         if (alike.Length == 1)
             return;
         int[] others = [.. alike.Skip(1).Select(each => each.From)];
-        step.Claim += $" (or from {labels.Transactions(others, "or")}: the same reasoning holds with that writer in {Name(first.From)}'s place)";
+        step.Claim += $" (or from {labels.Transactions(others, "or")}: "
+            + $"the same reasoning holds with that writer in {Name(first.From)}'s place)";
         step.Arrows.Add(new(others, [first.To], Dependency.WriteRead, first.Key, IsSupposed: true));
     }
 
@@ -73,7 +77,8 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
                 MarkWrites(sources, read.Key, step);
                 break;
             case CasesProof { Cases: [{ Supposition: var order }, ..] }:
-                step.Claim = $"Of {Write(order.From, order.Key, step)} and {Write(order.To, order.Key, step)}, one came first{cited}{NoOverlapClause}";
+                step.Claim = $"Of {Write(order.From, order.Key, step)} and {Write(order.To, order.Key, step)}, one came first"
+                    + cited + NoOverlapClause;
                 break;
             case NoSourceProof { Read: var read }:
                 step.Claim = "Contradiction";
@@ -179,7 +184,8 @@ internal sealed class Wording(CoreIndex core, LevelRules rules, Labels labels, D
     private string Trace(Chain chain, Step step, int[]? alike = null)
     {
         int[] Members(int transaction) => transaction == alike?[0] ? alike : [transaction];
-        string Who(int transaction) => Members(transaction) is { Length: > 1 } all ? $"each of {labels.Transactions(all)}" : Name(transaction);
+        string Who(int transaction) =>
+            Members(transaction) is { Length: > 1 } all ? $"each of {labels.Transactions(all)}" : Name(transaction);
         var parts = new List<string>();
         for (var at = 0; at < chain.Facts.Length;)
         {

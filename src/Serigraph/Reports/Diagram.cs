@@ -72,7 +72,8 @@ internal sealed class Diagram
             var names = string.Join(", ", members.Take(2).Select(labels.Transaction)) + (members.Length > 2 ? ", …" : "");
             var common = members.Select(member => OperationsOf(member, int.MaxValue).Where(_mentioned.Contains).Select(TextOf))
                 .Aggregate((these, those) => these.Intersect(those).ToList());
-            return new(members, $"{members.Length} transactions", [(names, null), .. common.Take(2).Select(text => (text, default(OpRef?)))]);
+            var texts = common.Take(2).Prepend(names);
+            return new(members, $"{members.Length} transactions", [.. texts.Select(text => (text, default(OpRef?)))]);
         }
         var header = _explanation.Core.Transactions[only];
         List<(string, OpRef?)> lines = [.. OperationsOf(only, MaxOperations).Select(op => (TextOf(op), (OpRef?)op))];

@@ -13,7 +13,8 @@ internal static class DotReport
             "  node [shape=box, style=rounded];",
             .. diagram.Nodes.Select((node, index) => $"  n{index} [label={Quote([node.Title, .. node.Lines.Select(line => line.Text)])}"
                 + $"{(node.Members.Length > 1 ? ", peripheries=2" : "")}];"),
-            .. diagram.Edges.Select(edge => $"  n{edge.From} -> n{edge.To} [label={Quote(edge.Caption)}{(edge.IsSupposed ? ", style=dashed" : "")}];"),
+            .. diagram.Edges.Select(edge =>
+                $"  n{edge.From} -> n{edge.To} [label={Quote(edge.Caption)}{(edge.IsSupposed ? ", style=dashed" : "")}];"),
             "}",
         ];
         return string.Join('\n', lines) + "\n";

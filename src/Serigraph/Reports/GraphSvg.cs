@@ -34,16 +34,17 @@ internal static class GraphSvg
                 captions.Add($"<g {attributes}>{Caption(edge, curve, taken)}</g>");
             }
         }
+        var nodes = diagram.Nodes.Select((node, index) => Box(node, boxes[index], markup));
         var frame = RectangleF.Inflate(taken.Aggregate(RectangleF.Union), Padding, Padding);
-        return Invariant($"<svg id=\"graph\" viewBox=\"{frame.X:0} {frame.Y:0} {frame.Width:0} {frame.Height:0}\" width=\"{frame.Width:0}\"")
-            + " role=\"img\" aria-label=\"The dependency graph that the argument describes\">\n"
-            + string.Join('\n', [.. lines, .. diagram.Nodes.Select((node, index) => Box(node, boxes[index], markup)), .. captions]) + "\n</svg>";
+        return Invariant($"<svg id=\"graph\" viewBox=\"{frame.X:0} {frame.Y:0} {frame.Width:0} {frame.Height:0}\"")
+            + Invariant($" width=\"{frame.Width:0}\" role=\"img\" aria-label=\"The dependency graph that the argument describes\">\n")
+            + string.Join('\n', [.. lines, .. nodes, .. captions]) + "\n</svg>";
     }
 
     /// <summary>An edge that only rules out sources stays in the background until its step is picked.</summary>
     private static bool IsAside(Diagram.Edge edge) => edge.Steps.All(step => step.Kind == StepKind.Exclusion);
 
-    /// <summary>By node, its place on the ellipse. Nodes swap places for as long as that shortens the edges, which untangles them.</summary>
+    /// <summary>By node, its place on the ellipse. Nodes swap places while that shortens, and so untangles, the edges.</summary>
     private static int[] Seats(Diagram diagram)
     {
         int[] seats = [.. Enumerable.Range(0, diagram.Nodes.Count)];
@@ -120,14 +121,16 @@ internal static class GraphSvg
     private static string Box(Diagram.Node node, RectangleF box, Markup markup)
     {
         string Line(int row, string text, string attributes = "") =>
-            Invariant($"<text x=\"{box.X + Padding:0}\" y=\"{box.Y + ((row + 1) * LineHeight):0}\" {attributes}>{Markup.Text(Fit(text))}</text>");
+            Invariant($"<text x=\"{box.X + Padding:0}\" y=\"{box.Y + ((row + 1) * LineHeight):0}\" {attributes}>")
+            + $"{Markup.Text(Fit(text))}</text>";
         string Marker(int row) => Rectangle(new(box.X + 5, box.Y + (row * LineHeight) + 5, box.Width - 10, LineHeight - 1));
 
         var stack = node.Members.Length > 1 ? Rectangle(box with { X = box.X + 4, Y = box.Y + 4 }) : "";
         var lines = node.Lines.Select((line, row) => line.Operation is not { } op
             ? Line(row + 1, line.Text, "class=\"quiet\"")
             : $"<g class=\"op\" {markup.StepsOf(op)}>{Marker(row + 1)}{Line(row + 1, line.Text)}</g>");
-        return $"<g class=\"node\" {markup.StepsOf(node.Members)}>{stack}{Rectangle(box)}{Line(0, node.Title, "class=\"title\"")}{string.Concat(lines)}</g>";
+        return $"<g class=\"node\" {markup.StepsOf(node.Members)}>{stack}{Rectangle(box)}"
+            + $"{Line(0, node.Title, "class=\"title\"")}{string.Concat(lines)}</g>";
     }
 
     private static string Rectangle(RectangleF box) =>

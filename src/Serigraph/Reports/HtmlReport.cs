@@ -10,7 +10,8 @@ internal static class HtmlReport
     private const int MaxRows = 400;
     private const int MaxOperations = 40;
 
-    public static string Render(string path, IReadOnlyList<(Level Level, Verdict Verdict, string? UnknownReason)> verdicts, Explanation? explanation) => $"""
+    public static string Render(
+        string path, IReadOnlyList<(Level Level, Verdict Verdict, string? UnknownReason)> verdicts, Explanation? explanation) => $"""
         <!doctype html>
         <html lang="en">
         <head>
@@ -33,7 +34,12 @@ internal static class HtmlReport
 
     private static string Rung(Level level, Verdict verdict, string? reason)
     {
-        var (word, sign) = verdict switch { Verdict.Satisfied => ("satisfied", '✓'), Verdict.Violated => ("violated", '✗'), _ => ("unknown", '?') };
+        var (word, sign) = verdict switch
+        {
+            Verdict.Satisfied => ("satisfied", '✓'),
+            Verdict.Violated => ("violated", '✗'),
+            _ => ("unknown", '?'),
+        };
         return $"<li class=\"{word}\"><span aria-hidden=\"true\">{sign}</span> {LevelRules.Of(level).Name}: <b>{word}</b>"
             + $"{(reason is null ? "" : $" ({Text(reason)})")}</li>\n";
     }
@@ -83,7 +89,8 @@ internal static class HtmlReport
     }
 
     /// <summary>Keeps "x = 1" on one line.</summary>
-    private static string Tied(string sentence) => Text(sentence).Replace(" = ", "<span class=\"tie\"> = </span>", StringComparison.Ordinal);
+    private static string Tied(string sentence) =>
+        Text(sentence).Replace(" = ", "<span class=\"tie\"> = </span>", StringComparison.Ordinal);
 
     private static string Figure(Diagram diagram, Markup markup) =>
         $"<section>\n<h3>Dependencies</h3>\n{GraphSvg.Render(diagram, markup)}\n{Legend(diagram)}\n</section>";

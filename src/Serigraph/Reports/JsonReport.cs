@@ -58,7 +58,7 @@ internal static class JsonReport
             json.WriteStringValue(op.Kind == OpKind.Append ? "append" : op.IsWrite ? "w" : "r");
             WriteValue(json, core, core.KeyNames[op.Key]);
             if (op.Kind == OpKind.ReadList)
-                json.WriteRawValue($"[{string.Join(',', core.ListAt(op.Value).ToArray().Select(core.Values.ToJson))}]", skipInputValidation: true);
+                WriteList(json, core, op.Value);
             else
                 WriteValue(json, core, op.Value);
             json.WriteEndArray();
@@ -90,6 +90,14 @@ internal static class JsonReport
         if (name is not null)
             json.WritePropertyName(name);
         json.WriteRawValue(core.Values.ToJson(code), skipInputValidation: true);
+    }
+
+    private static void WriteList(Utf8JsonWriter json, History core, int handle)
+    {
+        json.WriteStartArray();
+        foreach (var element in core.ListAt(handle))
+            WriteValue(json, core, element);
+        json.WriteEndArray();
     }
 
     private static void WriteNumbers(Utf8JsonWriter json, string name, IEnumerable<int> numbers)

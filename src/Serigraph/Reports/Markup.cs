@@ -10,14 +10,15 @@ internal sealed class Markup(Explanation explanation)
         .SelectMany(step => step.Operations.Select(op => (op, step))).ToLookup(use => use.op, use => use.step);
 
     private readonly ILookup<int, Step> _byTransaction = explanation.Steps
-        .SelectMany(step => step.Arrows.SelectMany(arrow => arrow.From.Concat(arrow.To)).Concat(step.Operations.Select(op => op.Transaction))
-            .Select(transaction => (transaction, step)))
+        .SelectMany(step => step.Arrows.SelectMany(arrow => arrow.From.Concat(arrow.To))
+            .Concat(step.Operations.Select(op => op.Transaction)).Select(transaction => (transaction, step)))
         .ToLookup(use => use.transaction, use => use.step);
 
     /// <summary>Safe in an element and in a quoted attribute.</summary>
     public static string Text(string text) => WebUtility.HtmlEncode(TerminalText.Escape(text));
 
-    public static string StepsOf(IEnumerable<Step> steps) => $"data-steps=\"{string.Join(' ', steps.Select(step => step.Number).Distinct())}\"";
+    public static string StepsOf(IEnumerable<Step> steps) =>
+        $"data-steps=\"{string.Join(' ', steps.Select(step => step.Number).Distinct())}\"";
 
     public string StepsOf(OpRef op) => StepsOf(_byOperation[op]);
 

@@ -11,7 +11,9 @@ internal static class Phrases
     public static string CoreSummary(Explanation explanation)
     {
         var size = Labels.Count(explanation.Core.TransactionCount, "transaction");
-        return explanation.IsMinimal ? $"a minimal core of {size}" : $"a core of {size}, perhaps not minimal: the time for shrinking it ran out";
+        return explanation.IsMinimal
+            ? $"a minimal core of {size}"
+            : $"a core of {size}, perhaps not minimal: the time for shrinking it ran out";
     }
 
     /// <summary>Null for a commit, which goes without saying.</summary>
@@ -27,6 +29,7 @@ internal static class Phrases
     {
         var core = explanation.Core;
         var session = core.Source.SessionsAreFiles ? null : $"session {explanation.Labels.SessionOf(transaction)}";
-        return string.Join(", ", new[] { session, core.PlaceOf(transaction), Outcome(core.Transactions[transaction].Outcome) }.OfType<string>());
+        return string.Join(", ",
+            new[] { session, core.PlaceOf(transaction), Outcome(core.Transactions[transaction].Outcome) }.OfType<string>());
     }
 }

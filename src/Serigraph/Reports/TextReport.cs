@@ -26,8 +26,9 @@ internal static class TextReport
             WriteWrapped(output, "  ", Phrases.NoArgument);
         foreach (var step in steps)
         {
+            var isEnd = step.Kind == StepKind.Contradiction;
             if (step.Number <= MaxSteps - LastStepsKept || step.Number > steps.Count - LastStepsKept)
-                WriteWrapped(output, Margin(step, steps.Count), step.Text, step.Kind == StepKind.Contradiction ? line => Paint(line, 31) : null);
+                WriteWrapped(output, Margin(step, steps.Count), step.Text, isEnd ? line => Paint(line, 31) : null);
             else if (step.Number == MaxSteps - LastStepsKept + 1)
                 output.WriteLine($"  … {Labels.Count(steps.Count - MaxSteps, "more step")}; --json and --report have them all …");
         }
@@ -40,9 +41,12 @@ internal static class TextReport
     private static void WriteTransactions(TextWriter output, Explanation explanation, Func<string, int, string> paint)
     {
         var (core, diagram) = (explanation.Core, explanation.Diagram);
-        var shown = core.TransactionCount <= MaxListedWhole ? Enumerable.Range(0, core.TransactionCount) : diagram.Principals.Take(MaxTransactions);
+        var shown = core.TransactionCount <= MaxListedWhole
+            ? Enumerable.Range(0, core.TransactionCount)
+            : diagram.Principals.Take(MaxTransactions);
         var rows = shown.Order().Select(each =>
-            (Index: each, Name: Escape(explanation.Labels.Transaction(each)), Where: Escape(Phrases.Whereabouts(explanation, each)))).ToList();
+            (Index: each, Name: Escape(explanation.Labels.Transaction(each)), Where: Escape(Phrases.Whereabouts(explanation, each))))
+                .ToList();
         foreach (var (index, name, where) in rows)
         {
             var operations = diagram.OperationsOf(index, MaxOperations).Select(diagram.TextOf).ToList();
@@ -74,7 +78,8 @@ internal static class TextReport
     {
         for (var at = room - 1; at > 0; at--)
         {
-            if (text[at] == ' ' && text[at + 1] != '=' && text[(text.LastIndexOf(' ', at - 1) + 1)..at] is not ("=" or "key" or "(step" or "(steps"))
+            var word = text[(text.LastIndexOf(' ', at - 1) + 1)..at];
+            if (text[at] == ' ' && text[at + 1] != '=' && word is not ("=" or "key" or "step" or "(step" or "(steps"))
                 return at;
         }
         return text.Length;

@@ -13,14 +13,15 @@ internal static class Timeline
     public static string Render(Explanation explanation, Markup markup)
     {
         var (core, labels) = (explanation.Core, explanation.Labels);
-        var labelled = explanation.Diagram.Principals.Concat(core.TransactionCount <= MaxLabelled / 2 ? Enumerable.Range(0, core.TransactionCount) : [])
-            .Take(MaxLabelled).ToHashSet();
-        var sessions = labelled.Union(Enumerable.Range(0, core.TransactionCount)).Take(MaxTransactions)
+        var all = Enumerable.Range(0, core.TransactionCount);
+        var labelled = (core.TransactionCount <= MaxLabelled ? all : explanation.Diagram.Principals.Take(MaxLabelled)).ToHashSet();
+        var sessions = labelled.Union(all).Take(MaxTransactions)
             .GroupBy(each => core.Transactions[each].Session).Take(MaxSessions).OrderBy(session => session.Key)
             .Select(session => session.Order().ToList()).ToList();
         (long Start, long End) Span(int transaction, int position) =>
             core.HasTimes ? (core.Transactions[transaction].Start, core.Transactions[transaction].End) : (position, position);
-        var moments = sessions.SelectMany(session => session.Select(Span)).SelectMany(span => new[] { span.Start, span.End }).Distinct().Order().ToList();
+        var moments = sessions.SelectMany(session => session.Select(Span)).SelectMany(span => new[] { span.Start, span.End }).Distinct()
+            .Order().ToList();
 
         string Bar(int transaction, int position)
         {
@@ -35,9 +36,10 @@ internal static class Timeline
         }
 
         var rows = sessions.Select(session =>
-            $"<div class=\"lane\"><span class=\"quiet\">session {Markup.Text(labels.SessionOf(session[0]))}</span>{string.Concat(session.Select(Bar))}</div>");
+            $"<div class=\"lane\"><span class=\"quiet\">session {Markup.Text(labels.SessionOf(session[0]))}</span>"
+            + $"{string.Concat(session.Select(Bar))}</div>");
         var shown = sessions.Sum(session => session.Count);
-        var note = (core.HasTimes ? "Time runs left to right, not to scale." : "There are no times: only the order within a session is known.")
+        var note = (core.HasTimes ? "Time runs left to right, not to scale." : "No times: only the order within a session is known.")
             + (shown < core.TransactionCount ? $" {shown} of the {core.TransactionCount} transactions are shown." : "");
         return $"""
             <div class="scroll" tabindex="0" role="group" aria-label="Timeline">

@@ -122,7 +122,22 @@ public class ArgumentTests
 
         Assert.Equal("unclassified", explanation.Anomaly);
         foreach (var view in new[] { explanation.ToText(), explanation.ToHtml() })
-            Assert.All(["No short argument was found", "the time for shrinking it ran out", "session 101, line 3"], words => Assert.Contains(words, view));
+            Assert.All(["No short argument was found", "the time for shrinking it ran out", "session 101, line 3"], words =>
+                Assert.Contains(words, view));
+    }
+
+    [Theory]
+    [InlineData(Verdict.Satisfied, Verdict.Violated, "G2-item")]
+    [InlineData(Verdict.Satisfied, Verdict.Satisfied, "G2-item-process")]
+    [InlineData(Verdict.Violated, Verdict.Violated, "unclassified")]
+    [InlineData(Verdict.Unknown, Verdict.Violated, "unclassified")]
+    public void Without_an_argument_only_the_checker_can_give_a_name(Verdict atSnapshotIsolation, Verdict withoutSessions, string anomaly)
+    {
+        var name = Naming.WithoutProof(
+            LevelRules.Of(Level.Serializable), sessionOrder: true, (_, sessionOrder) =>
+                sessionOrder ? atSnapshotIsolation : withoutSessions);
+
+        Assert.Equal(anomaly, name.Term);
     }
 
     [Fact]

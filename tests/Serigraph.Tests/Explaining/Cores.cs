@@ -26,7 +26,8 @@ internal static class Cores
         .. Enumerable.Range(0, early).Select(each => $"s{3 + (each % 3)} @{2 * each}-{(2 * each) + 3} w:x=1"),
         .. Enumerable.Range(1000, late).Select(each => $"s{3 + (each % 3)} @{2 * each}-{(2 * each) + 3} w:x=1")]);
 
-    public static Explanation Explain(this History core, Level level, bool sessionOrder = true, bool minimal = true, CancellationToken cancellation = default) =>
+    public static Explanation Explain(
+        this History core, Level level, bool sessionOrder = true, bool minimal = true, CancellationToken cancellation = default) =>
         Explainer.Explain(core, LevelRules.Of(level), sessionOrder, minimal, Judge, cancellation);
 
     /// <summary>The fault of a single read, or else the prover's proof, or neither.</summary>

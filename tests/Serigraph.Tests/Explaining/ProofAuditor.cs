@@ -149,7 +149,8 @@ internal sealed class ProofAuditor(History core, Oracle.Question question)
     private void AssertWriter(int writer, int key, Fact[] given)
     {
         Assert.True(_history.Txns[writer].Writes(KeyName(key)));
-        Assert.True(_history.Txns[writer].Status == Status.Committed || given.Any(fact => fact.Rule == Rule.TookEffect && fact.From == writer));
+        Assert.True(_history.Txns[writer].Status == Status.Committed
+            || given.Any(fact => fact.Rule == Rule.TookEffect && fact.From == writer));
     }
 
     private void AssertVisible(Fact[] path, int writer, Read read)
@@ -196,7 +197,8 @@ internal sealed class ProofAuditor(History core, Oracle.Question question)
         Assert.Empty(_history.Txns[read.Reader].Written(op.Key, before: read.At.Index));
         return [.. Enumerable.Range(Initial, _history.Txns.Length + 1)
             .Where(writer => writer == Initial ? _history.InitialValue(op.Key) == op.Value
-                : writer != read.Reader && _history.Txns[writer].Status != Status.Aborted && _history.Txns[writer].Written(op.Key).LastOrDefault() == op.Value)
+                : writer != read.Reader && _history.Txns[writer].Status != Status.Aborted
+                    && _history.Txns[writer].Written(op.Key).LastOrDefault() == op.Value)
             .Except(about.Where(fact => fact.Rule is Rule.SourcesTooLate or Rule.SourcesOverwritten).SelectMany(fact => fact.Writers))];
     }
 

@@ -58,7 +58,8 @@ public class ProverTests
                 }
                 Assert.Contains(explanation.Anomaly, explanation.ToText());
                 Assert.Contains(explanation.Anomaly, explanation.ToDot());
-                Assert.Equal(explanation.Anomaly, System.Text.Json.JsonElement.Parse(explanation.ToJson()).GetProperty("anomaly").GetString());
+                Assert.Equal(explanation.Anomaly,
+                    System.Text.Json.JsonElement.Parse(explanation.ToJson()).GetProperty("anomaly").GetString());
                 Assert.DoesNotContain("NaN", explanation.ToHtml());
                 AssertNameFits(explanation, history);
             }
@@ -94,9 +95,11 @@ public class ProverTests
     {
         Level? forbiddenAt = (explanation.Anomaly, explanation.Name) switch
         {
-            (_, "fractured read" or "session's own write not seen") when !explanation.Anomaly.EndsWith("-realtime", StringComparison.Ordinal)
+            (_, "fractured read" or "session's own write not seen")
+                when !explanation.Anomaly.EndsWith("-realtime", StringComparison.Ordinal)
                 && explanation.Steps.Count <= 3 => Level.ReadAtomic,
-            ("G1a" or "G1b" or "G0" or "G1c" or "G0-process" or "G1c-process" or "future-read" or "unwritten-read", _) => Level.ReadCommitted,
+            ("G1a" or "G1b" or "G0" or "G1c" or "G0-process" or "G1c-process" or "future-read" or "unwritten-read", _) =>
+                Level.ReadCommitted,
             ("G-single" or "G-single-process" or "G-nonadjacent" or "G-nonadjacent-process", _) => Level.SnapshotIsolation,
             ("G-single-realtime" or "G-nonadjacent-realtime", _) => Level.StrongSnapshotIsolation,
             ("G2-item" or "G2-item-process", _) => Level.Serializable,

@@ -13,10 +13,10 @@ public sealed class Browser : IAsyncDisposable
     /// <summary>Whatever a page did that an offline report must not: script errors, dialogs and requests for anything else.</summary>
     public List<string> Misdeeds { get; } = [];
 
-    public async Task<IPage> Open(string html, ColorScheme scheme = ColorScheme.Light, int width = 1200)
+    public async Task<IPage> Open(string html)
     {
         _chromium ??= await Launch();
-        var page = await _chromium.NewPageAsync(new() { ColorScheme = scheme, ViewportSize = new() { Width = width, Height = 800 }, Offline = true });
+        var page = await _chromium.NewPageAsync(new() { ViewportSize = new() { Width = 1200, Height = 800 }, Offline = true });
         var address = new Uri(_folder.Write($"{Guid.NewGuid():n}.html", html)).AbsoluteUri;
         Misdeeds.Clear();
         page.PageError += (_, error) => Misdeeds.Add(error);

@@ -16,7 +16,8 @@ public class HtmlReportTests(Browser browser) : IClassFixture<Browser>
             ? behind(element.parentElement) : getComputedStyle(element).backgroundColor;
           return Math.min(...[...document.querySelectorAll("body :not(script)")]
             .filter(element => [...element.childNodes].some(node => node.nodeType === Node.TEXT_NODE && node.data.trim()))
-            .map(element => luminance(getComputedStyle(element)[element instanceof SVGElement ? "fill" : "color"]) / luminance(behind(element)))
+            .map(element => luminance(getComputedStyle(element)[element instanceof SVGElement ? "fill" : "color"])
+              / luminance(behind(element)))
             .map(ratio => Math.max(ratio, 1 / ratio)));
         }
         """;
@@ -24,7 +25,8 @@ public class HtmlReportTests(Browser browser) : IClassFixture<Browser>
     private const string OverlappingTexts = """
         () => {
           const boxes = [...document.querySelectorAll("#graph text")].map(text => text.getBoundingClientRect());
-          return boxes.filter(a => boxes.some(b => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom)).length;
+          const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+          return boxes.filter(a => boxes.some(b => a !== b && overlap(a, b))).length;
         }
         """;
 
@@ -113,7 +115,8 @@ public class HtmlReportTests(Browser browser) : IClassFixture<Browser>
         var page = await browser.Open(HtmlReport.Render(
             "run.edn", [(Level.Causal, Verdict.Satisfied, null), (Level.Serializable, Verdict.Unknown, "time limit")], null));
 
-        Assert.Equal(["✓ causal: satisfied", "? serializable: unknown (time limit)"], await page.Locator("#verdicts li").AllTextContentsAsync());
+        Assert.Equal(["✓ causal: satisfied", "? serializable: unknown (time limit)"],
+            await page.Locator("#verdicts li").AllTextContentsAsync());
         Assert.Equal(0, await page.Locator("main").CountAsync());
         Assert.Empty(browser.Misdeeds);
     }

@@ -14,7 +14,8 @@ public class ViewTests
     [InlineData("plain é 名 🙂", "plain é 名 🙂")]
     [InlineData("a\e[31m\r\n\t\u007f\u009b", @"a\u001b[31m\u000d\u000a\u0009\u007f\u009b")]
     [InlineData("\u202e\u2066\u200f\u061c\u2028\u200b", @"\u202e\u2066\u200f\u061c\u2028\u200b")]
-    public void Characters_that_steer_a_terminal_are_spelled_out(string text, string escaped) => Assert.Equal(escaped, TerminalText.Escape(text));
+    public void Characters_that_steer_a_terminal_are_spelled_out(string text, string escaped) =>
+        Assert.Equal(escaped, TerminalText.Escape(text));
 
     [Fact]
     public void Text_holds_no_control_characters_but_its_own_colours()
@@ -62,7 +63,8 @@ public class ViewTests
     [Fact]
     public void Graphviz_draws_the_users_text_as_text()
     {
-        var texts = Graphviz(Awkward.WriteSkew.ToDot()).Descendants().Where(each => each.Name.LocalName == "text").Select(each => each.Value).ToList();
+        var texts = Graphviz(Awkward.WriteSkew.ToDot()).Descendants().Where(each => each.Name.LocalName == "text")
+            .Select(each => each.Value).ToList();
 
         Assert.Contains("T" + Awkward.Shown, texts);
         Assert.Contains("rw " + Awkward.Shown, texts);
@@ -94,7 +96,8 @@ public class ViewTests
     {
         try
         {
-            using var dot = Process.Start(new ProcessStartInfo("dot", "-Tsvg") { RedirectStandardInput = true, RedirectStandardOutput = true });
+            var start = new ProcessStartInfo("dot", "-Tsvg") { RedirectStandardInput = true, RedirectStandardOutput = true };
+            using var dot = Process.Start(start);
             dot.StandardInput.Write(source);
             dot.StandardInput.Close();
             return XDocument.Parse(Regex.Replace(dot.StandardOutput.ReadToEnd(), "<!DOCTYPE[^>]*>", ""));
