@@ -39,6 +39,8 @@ internal static class CoreRules
             {
                 foreach (var writer in history.Txns.Where(writer => Supplies(writer, reader, at)))
                     Assert.True(kept.GetValueOrDefault(writer.Id)?.Writes(read.Key), $"{reader.Id}'s {read} has lost {writer.Id}.");
+                if (read.Items is null && history.Txns.Any(writer => NamesBadRead(history, writer, reader, at)))
+                    Assert.True(core.Txns.Any(writer => writer.Written(read.Key).Contains(read.Value)), $"{read} has lost every writer.");
             }
         }
     }

@@ -25,19 +25,19 @@ internal sealed class Exhaustive
         ArgumentOutOfRangeException.ThrowIfGreaterThan(history.Txns.Length, 64);
         (_history, _txns, _question) = (history, history.Txns, question);
         _reads = [.. _txns.Select(ExternalRead.AllOf)];
-        _written = [.. _txns.Select(txn => txn.Steps.Select(s => s.Key).Distinct().Where(txn.Writes).ToDictionary(k => k, k => txn.Written(k)))];
+        _written = [.. _txns.Select(txn => txn.WrittenKeys.ToDictionary(key => key, key => txn.Written(key)))];
         _writers = [.. _reads.Select(reads => new int[reads?.Length ?? 0])];
         _past = new ulong[_txns.Length];
     }
 
-    private IReadOnlyList<int>? GivenOrder { get; init; }
+    private int[]? GivenOrder { get; init; }
 
     private Func<int, ExternalRead, int, bool>? MayReadFrom { get; init; }
 
     public static bool Satisfies(Sketch history, Question question) => new Exhaustive(history, question).Search();
 
     /// <summary>Whether this very commit order shows the level, using only writers that mayReadFrom(reader, read, writer) allows.</summary>
-    public static bool Proves(Sketch history, Question question, IReadOnlyList<int> order, Func<int, ExternalRead, int, bool>? mayReadFrom) =>
+    public static bool Proves(Sketch history, Question question, int[] order, Func<int, ExternalRead, int, bool> mayReadFrom) =>
         new Exhaustive(history, question) { GivenOrder = order, MayReadFrom = mayReadFrom }.Search();
 
     private bool Search() => !_reads.Contains(null) && CanFinish();
@@ -45,7 +45,7 @@ internal sealed class Exhaustive
     private bool CanFinish()
     {
         var all = Enumerable.Range(0, _txns.Length);
-        if (GivenOrder is not null && _order.Count < GivenOrder.Count)
+        if (GivenOrder is not null && _order.Count < GivenOrder.Length)
             return all.Contains(GivenOrder[_order.Count]) && CanContinueWith(GivenOrder[_order.Count]);
 
         // An unknown outcome that is still outside the order did not commit.

@@ -39,9 +39,9 @@ public class OracleTests(ITestOutputHelper output)
     [Fact]
     public void A_simulated_store_keeps_its_level()
     {
+        var shape = new Shape(Transactions: 7, Sessions: 3, Keys: 3, Values: 4, MaxSteps: 4) { Lists = 1, Aborts = 0.1, Unknowns = 0.2 };
         foreach (var level in Enum.GetValues<Level>())
         {
-            var shape = new Shape(Transactions: 7, Sessions: 3, Keys: 3, Values: 4, MaxSteps: 4) { Lists = 1, Aborts = 0.1, Unknowns = 0.2 };
             Assert.All(Property.Seeds(200).Select(seed => new SimulatedStore(new(seed), shape, level).Run()),
                 history => Assert.True(Exhaustive.Satisfies(history, new(level)), $"{level}\n{history}"));
         }

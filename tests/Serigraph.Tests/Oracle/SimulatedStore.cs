@@ -139,7 +139,7 @@ internal sealed class SimulatedStore(Random random, Shape shape, Level level)
 
     private void Commit(int now, Txn txn)
     {
-        foreach (var key in txn.Steps.Select(step => step.Key).Distinct().Where(txn.Writes))
+        foreach (var key in txn.WrittenKeys)
         {
             var (versions, own) = (_versions[key], txn.Written(key));
             versions.Add(versions[^1].Items is { } items ? (now, null, [.. items, .. own]) : (now, own[^1], null));
@@ -166,10 +166,13 @@ internal sealed class SimulatedStore(Random random, Shape shape, Level level)
     private Txn[] InFileOrder()
     {
         // A client may give up on a transaction long before it takes effect, and go on with its session.
-        var delays = _txns.ConvertAll(txn => txn.Status == Status.Unknown ? random.Next(2 * shape.Lag) : 0);
-        var run = _txns.Index().OrderBy(pair => pair.Index - delays[pair.Index])
-            .Select(pair => pair.Item with { Start = pair.Item.Start - delays[pair.Index] * Tick, End = pair.Item.End - delays[pair.Index] * Tick })
-            .ToArray();
+        Txn[] run =
+        [
+            .. from t in Enumerable.Range(0, _txns.Count)
+               let delay = _txns[t].Status == Status.Unknown ? random.Next(2 * shape.Lag) : 0
+               orderby t - delay
+               select _txns[t] with { Start = _txns[t].Start - delay * Tick, End = _txns[t].End - delay * Tick },
+        ];
         if (shape.InRunOrder)
             return run;
         var queues = run.GroupBy(txn => txn.Session).ToDictionary(session => session.Key, session => new Queue<Txn>(session));

@@ -32,6 +32,8 @@ internal sealed record Step(Verb Verb, string Key, string? Value, string[]? Item
 
 internal sealed record Txn(string Id, int Session, Step[] Steps, Status Status = Status.Committed, long? Start = null, long? End = null)
 {
+    public IEnumerable<string> WrittenKeys => Steps.Where(step => !step.IsRead).Select(step => step.Key).Distinct();
+
     public bool Writes(string key) => Steps.Any(step => !step.IsRead && step.Key == key);
 
     /// <summary>What it wrote or appended to a key, in order, before the given step.</summary>
@@ -47,7 +49,7 @@ internal sealed record Txn(string Id, int Session, Step[] Steps, Status Status =
     }
 }
 
-/// <summary>The tests' own model of a history: plain and slow. It prints as native JSON Lines, which is how the product receives it.</summary>
+/// <summary>The tests' own model of a history: plain and slow. The product receives it printed as native JSON Lines.</summary>
 internal sealed record Sketch(Txn[] Txns)
 {
     public const string Null = "null";

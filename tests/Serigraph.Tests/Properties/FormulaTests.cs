@@ -2,7 +2,7 @@ using Serigraph.Tests.Oracle;
 
 namespace Serigraph.Tests.Properties;
 
-/// <summary>With repeated values even the weak levels can express 3-SAT. Random formulas at the threshold make their search work hard.</summary>
+/// <summary>With repeated values even the weak levels can express 3-SAT. Random formulas make their search work hard.</summary>
 public class FormulaTests
 {
     private const int Variables = 12;

@@ -67,7 +67,7 @@ public class LargeHistoryTests(ITestOutputHelper output)
         var txns = background.Txns.ToList();
         foreach (var (index, txn) in anomaly.Txns.Index())
             txns.Insert(400 * (index + 1), txn with { Id = $"planted {txn.Id}", Session = Plain.Sessions + txn.Session });
-        var history = (background with { Txns = [.. txns], InitialValues = new([.. background.InitialValues, .. anomaly.InitialValues]) }).Load();
+        var history = new Sketch([.. txns]) { InitialValues = new([.. background.InitialValues, .. anomaly.InitialValues]) }.Load();
 
         var core = Sketch.Of(history.Ask(new(level)).Explain(Engine.Defaults.Timeout).Core);
         Assert.Equal(anomaly.Txns.Select(txn => $"planted {txn.Id}"), core.Txns.Select(txn => txn.Id));
@@ -106,7 +106,7 @@ public class LargeHistoryTests(ITestOutputHelper output)
         }
     }
 
-    /// <summary>Cancels a check after so many reports of progress. Unlike a time limit, that cuts it at the same point on any machine.</summary>
+    /// <summary>Cancels a check after so many reports of progress. Unlike a time limit, that is the same on any machine.</summary>
     private sealed class ReportLimit(int reports) : CancellationTokenSource, IProgress<CheckProgress>
     {
         public void Report(CheckProgress value)

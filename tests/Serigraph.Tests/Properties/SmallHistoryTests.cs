@@ -39,7 +39,7 @@ public class SmallHistoryTests(ITestOutputHelper output)
                 var backjumped = runs.Count(run => run.Statistics.Backjumps > 0);
                 var refuted = runs.Count(run => run.Verdict == Verdict.Violated && run.Statistics.RefutedBySearch);
                 var recovered = runs.Count(run => run.Verdict == Verdict.Satisfied);
-                output.WriteLine($"{level}, up front {upFront}: {runs.Count} with conflicts, {backjumped} with backjumps, {refuted} refuted");
+                output.WriteLine($"{level}, up front {upFront}: {runs.Count} met conflicts, {backjumped} backjumped, {refuted} refuted");
                 Assert.All([backjumped, refuted, recovered], count => Assert.InRange(count, 10, int.MaxValue));
             }
         }

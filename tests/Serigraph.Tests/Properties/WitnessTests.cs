@@ -22,7 +22,7 @@ public sealed class WitnessTests(ITestOutputHelper output) : IDisposable
             var reloaded = Witness.Load(_folder["witness"]);
             Assert.Equal(question, new(reloaded.Level, reloaded.SessionOrder));
             Assert.Null(reloaded.FindFault(loaded));
-            Assert.True(IsProof(history, question, lines), $"{question}\n{string.Join('\n', lines)}");
+            AssertProof(history, question, lines);
         }
     });
 
@@ -40,9 +40,13 @@ public sealed class WitnessTests(ITestOutputHelper output) : IDisposable
                 {
                     var damaged = Damage(random, lines, history);
                     var claim = Witness.Load(_folder.Write("damaged", string.Join('\n', damaged)));
-                    var fault = claim.FindFault(loaded);
-                    _ = fault is null ? accepted++ : rejected++;
-                    Assert.True(fault is not null || IsProof(history, new(claim.Level, claim.SessionOrder), damaged), string.Join('\n', damaged));
+                    if (claim.FindFault(loaded) is not null)
+                    {
+                        rejected++;
+                        continue;
+                    }
+                    accepted++;
+                    AssertProof(history, new(claim.Level, claim.SessionOrder), damaged);
                 }
             }
         });
@@ -54,12 +58,13 @@ public sealed class WitnessTests(ITestOutputHelper output) : IDisposable
     public void The_verifier_rejects_a_witness_that_no_longer_fits_its_history() => Property.ForAll(150, Generator.Small, history =>
     {
         var random = history.Dice();
-        var changed = Enumerable.Range(0, 8).Select(_ => Generator.Damage(random, history, 1)).Select(other => (other, other.Load())).ToList();
+        var changed = Enumerable.Range(0, 8).Select(_ => Generator.Damage(random, history, changes: 1))
+            .Select(other => (History: other, Loaded: other.Load())).ToList();
         foreach (var (question, witness) in Witnesses(history, history.Load()))
         {
             var lines = LinesOf(witness);
-            foreach (var (other, loaded) in changed)
-                Assert.True(witness.FindFault(loaded) is not null || IsProof(other, question, lines), $"{string.Join('\n', lines)}\n{other}");
+            foreach (var other in changed.Where(other => witness.FindFault(other.Loaded) is null))
+                AssertProof(other.History, question, lines);
         }
     });
 
@@ -91,7 +96,7 @@ public sealed class WitnessTests(ITestOutputHelper output) : IDisposable
         select (question, result.Witness);
 
     /// <summary>The oracle's view of a witness file: its commit order, with the writers that it names or that its starts allow.</summary>
-    private static bool IsProof(Sketch history, Question question, string[] lines)
+    private static void AssertProof(Sketch history, Question question, string[] lines)
     {
         var steps = lines[1..].Select(line => JsonNode.Parse(line)).ToList();
         int StepOf(string field, int txn) => steps.FindIndex(step => (int?)step[field] == txn + 1);
@@ -104,7 +109,8 @@ public sealed class WitnessTests(ITestOutputHelper output) : IDisposable
         }
 
         var commits = steps.Where(step => step["commit"] is not null).Select(step => (int)step["commit"] - 1);
-        return Exhaustive.Proves(history, question, [.. commits], MayReadFrom);
+        Assert.True(Exhaustive.Proves(history, question, [.. commits], MayReadFrom),
+            $"{string.Join('\n', lines)}\nis no proof of\n{history}");
     }
 
     private static string[] Damage(Random random, string[] lines, Sketch history)
