@@ -40,7 +40,8 @@ internal sealed class Decision(Subject subject, LevelRules rules, Effort effort)
         _portfolio = null;
         if (finding.Schedule is { } schedule)
             return Confirm(schedule);
-        _lastRefutation = finding.Refutation;
+        _lastRefutation = finding.Refutation!;
+        effort.Statistics.RefutedBySearch |= _lastRefutation.TookSearch;
         return _view == subject.Lists.ViewCount ? Advance() : null;
     }
 

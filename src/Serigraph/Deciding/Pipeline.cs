@@ -38,8 +38,8 @@ internal sealed class Pipeline(KeyAccesses accesses, LevelRules rules, bool sess
             if (!encoding.Step())
                 return Found(formula.Order.NodeAt);
         }
-        effort.Statistics.RefutedBySearch = solver.Conflicts > 0;
-        return Refuted([formula.Focus.Node, formula.Focus.Other, .. formula.Theory.LastCycle], formula.Order.NodeAt);
+        var refutation = _nodes.Refute([formula.Focus.Node, formula.Focus.Other, .. formula.Theory.LastCycle], formula.Order.NodeAt);
+        return new Finding(Refutation: refutation with { TookSearch = solver.Conflicts > 0 });
     }
 
     /// <summary>1, 1, 2, 1, 1, 2, 4, …</summary>
@@ -89,6 +89,7 @@ internal sealed class Pipeline(KeyAccesses accesses, LevelRules rules, bool sess
         if (graph.Settle(effort) is { } cycle)
             return Refuted(cycle, graph.Order);
         _reads = new ExternalReads(accesses, effort);
+        effort.Statistics.Reads += _reads.Writers.Length - accesses.ReadCount;
         effort.Statistics.OpenReads += _reads.Writers.AsSpan().Count(ExternalReads.Unchosen);
         if (rules.Visibility == Visibility.Nothing)
         {

@@ -29,7 +29,7 @@ internal sealed class OnDemandEncoding : IEncoding
     {
         (_formula, _accesses, _nodes, _open) = (formula, accesses, nodes, open);
         _selectors = new Selectors?[open.Reads.Count];
-        _timeline = new Timeline(ListEvents(), formula.Order, effort) { Disturbed = Enqueue };
+        _timeline = new Timeline(OpenEvents.List(accesses, nodes, open, effort), formula.Order, effort) { Disturbed = Enqueue };
         _isQueued = new bool[_timeline.IdCount];
         for (var slot = 0; slot < _timeline.Events.Length; slot++)
         {
@@ -56,35 +56,6 @@ internal sealed class OnDemandEncoding : IEncoding
             return true;
         }
         return false;
-    }
-
-    /// <summary>For each key with an open constraint: its writes, its open reads and, if writers may overlap, their starts.</summary>
-    private List<Event> ListEvents()
-    {
-        var (isOpen, isGuarded) = (new bool[_accesses.KeyCount], new bool[_accesses.KeyCount]);
-        var keyOfRead = new int[_open.Reads.Count];
-        for (var read = 0; read < keyOfRead.Length; read++)
-            isOpen[keyOfRead[read] = _open.Reads[read].Key] = true;
-        foreach (var key in _nodes.HasExclusions ? _open.Pairs.Select(pair => pair.Key).Concat(_open.UnlistedKeys) : [])
-            isOpen[key] = isGuarded[key] = true;
-
-        var (events, reads, next) = (new List<Event>(), Buffers.SortByRank(keyOfRead, _accesses.KeyCount), 0);
-        for (var key = 0; key < isOpen.Length; key++)
-        {
-            if (!isOpen[key])
-                continue;
-            events.Add(Event.Initial(_accesses.View.InitialValue(key)));
-            foreach (ref readonly var access in _accesses[key])
-            {
-                if (access.IsWrite && isGuarded[key] && _nodes.StartOf[access.Member] != access.Member)
-                    events.Add(new Event(_nodes.StartOf[access.Member], access.Member, Event.Guard));
-                if (access.IsWrite)
-                    events.Add(new Event(access.Member, access.Value, Event.Write));
-            }
-            for (; next < reads.Length && keyOfRead[reads[next]] == key; next++)
-                events.Add(new Event(_nodes.StartOf[_open.Reads[reads[next]].Reader], _open.Reads[reads[next]].Value, reads[next]));
-        }
-        return events;
     }
 
     private void Enqueue(int slot)
