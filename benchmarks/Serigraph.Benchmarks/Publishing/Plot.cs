@@ -1,0 +1,57 @@
+using OxyPlot;
+using OxyPlot.Axes;
+using OxyPlot.Legends;
+using OxyPlot.Series;
+using Serigraph.Benchmarks.Measuring;
+
+namespace Serigraph.Benchmarks.Publishing;
+
+/// <summary>Seconds, on a logarithmic axis, against one parameter, with a line for each program.</summary>
+internal sealed class Plot
+{
+    private static readonly OxyColor[] Colors = [.. ((string[])["#0072B2", "#D55E00", "#009E73", "#CC79A7"]).Select(OxyColor.Parse)];
+
+    private readonly PlotModel _model = new() { Background = OxyColors.White, DefaultFont = "sans-serif", Padding = new(14) };
+    private readonly LineSeries[] _lines;
+
+    public Plot(string name, string parameter, params string[] programs)
+    {
+        (Name, Parameter) = (name, parameter);
+        _lines = [.. programs.Select((program, index) =>
+            new LineSeries { Title = program, Color = Colors[index], MarkerFill = Colors[index], MarkerType = MarkerType.Circle + index })];
+        _model.Axes.Add(new LinearAxis { Position = AxisPosition.Bottom, Title = parameter, MinimumPadding = 0.04, MaximumPadding = 0.04 });
+        _model.Axes.Add(new LogarithmicAxis
+        {
+            Position = AxisPosition.Left,
+            Title = "seconds",
+            Minimum = 0.001,
+            Maximum = 100,
+            MajorGridlineStyle = LineStyle.Dot,
+            StringFormat = "0.###",
+        });
+        _model.Legends.Add(new Legend
+        {
+            LegendPlacement = LegendPlacement.Outside,
+            LegendPosition = LegendPosition.TopCenter,
+            LegendOrientation = LegendOrientation.Horizontal,
+        });
+        foreach (var line in _lines)
+            _model.Series.Add(line);
+    }
+
+    public string Name { get; }
+
+    public string Parameter { get; }
+
+    /// <summary>Adds a point for each program that finished.</summary>
+    public void Add(double x, Measurement?[] byProgram)
+    {
+        foreach (var (line, measured) in _lines.Zip(byProgram))
+        {
+            if (measured?.Seconds is { } seconds)
+                line.Points.Add(new DataPoint(x, seconds));
+        }
+    }
+
+    public string ToSvg() => SvgExporter.ExportToString(_model, width: 400, height: 290, isDocument: true);
+}
