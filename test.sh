@@ -22,6 +22,7 @@ missing_packages() {
     has z3 || echo z3
     has chromium || echo chromium
     has dot || echo graphviz
+    [ -x /usr/bin/time ] || echo time
     # Native AOT links with either compiler.
     has clang || has gcc || echo clang
     [ -e /usr/include/zlib.h ] || echo zlib1g-dev

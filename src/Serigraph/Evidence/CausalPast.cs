@@ -69,7 +69,7 @@ internal sealed class CausalPast(History history, Witness witness, int stepCount
         return first;
     }
 
-    /// <summary>By step, the step of the committed transaction before it in its session, given that the order respects sessions.</summary>
+    /// <summary>By step, the step of the committed transaction before it in its session, unless a faulty order puts that later.</summary>
     private int[] SessionPredecessors()
     {
         var stepOf = new int[history.TransactionCount];
@@ -84,7 +84,7 @@ internal sealed class CausalPast(History history, Witness witness, int stepCount
             ref readonly var header = ref history.Transactions[transaction];
             if (stepOf[transaction] == None)
                 continue;
-            previous[stepOf[transaction]] = latest[header.Session];
+            previous[stepOf[transaction]] = latest[header.Session] < stepOf[transaction] ? latest[header.Session] : None;
             if (header.Outcome == Outcome.Committed)
                 latest[header.Session] = stepOf[transaction];
         }
