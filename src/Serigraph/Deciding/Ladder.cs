@@ -5,7 +5,7 @@ namespace Serigraph.Deciding;
 
 /// <summary>
 /// Decides several levels together. The strongest go first, because one witness settles every level below, and a violation
-/// every level above. The levels take turns, so that a hard one does not hold up the others.
+/// every level above. Once one proves hard they take turns, weakest first, so that it does not hold up the others.
 /// </summary>
 internal static class Ladder
 {
@@ -17,14 +17,11 @@ internal static class Ladder
         var rulings = new Ruling?[levels.Count];
         try
         {
-            while (rulings.Contains(null))
-            {
-                for (var level = levels.Count - 1; level >= 0; level--)
-                {
-                    if (rulings[level] is null && TakeTurn(level) is { } ruling)
-                        Record(level, ruling);
-                }
-            }
+            var strongest = levels.Count - 1;
+            while (strongest >= 0 && Advance(strongest))
+                strongest--;
+            for (var level = 0; rulings.Contains(null); level = (level + 1) % levels.Count)
+                Advance(level);
         }
         catch (OperationCanceledException)
         {
@@ -33,6 +30,14 @@ internal static class Ladder
         }
         effort.Leave();
         return rulings!;
+
+        // Returns whether the level is decided.
+        bool Advance(int level)
+        {
+            if (rulings[level] is null && TakeTurn(level) is { } ruling)
+                Record(level, ruling);
+            return rulings[level] is not null;
+        }
 
         Ruling? TakeTurn(int level)
         {

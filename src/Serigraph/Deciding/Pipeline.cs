@@ -88,30 +88,46 @@ internal sealed class Pipeline(KeyAccesses accesses, LevelRules rules, bool sess
     {
         if (graph.Settle(effort) is { } cycle)
             return Refuted(cycle, graph.Order);
-        _reads = new ExternalReads(accesses, effort);
-        effort.Statistics.Reads += _reads.Writers.Length - accesses.ReadCount;
-        effort.Statistics.OpenReads += _reads.Writers.AsSpan().Count(ExternalReads.Unchosen);
         if (rules.Visibility == Visibility.Nothing)
         {
+            var all = ListReads();
             effort.Enter(Stage.Solve);
-            var (order, stuck) = Grounding.Run(accesses, _reads, graph, effort);
+            var (order, stuck) = Grounding.Run(accesses, all, graph, effort);
             return stuck.Count == 0 ? Found(order) : Refuted(stuck, graph.Order);
         }
 
         effort.Enter(Stage.Encode);
-        var causes = new Reachability(graph, effort.Options.Tuning);
-        causes.Update(effort);
-        var reach = causes;
+        var (reads, (formula, index)) = effort.Both(ListReads, () =>
+        {
+            var reach = Closure(graph);
+            var formula = new Formula(graph, reach, LikelyOrder.Of(graph, reach, accesses.Members, effort), effort);
+            return (formula, new WriteIndex(accesses, formula.Order, effort));
+        });
+        var causes = formula.Reach;
         if (rules.Visibility == Visibility.CausalPast && (clock is not null || accesses.View.VersionOrder.Count > 0))
         {
             // Those edges order transactions without making them visible.
             var plain = Construction.Build(accesses, _nodes, sessionOrder, clock: null, effort);
             plain.Settle(effort);
-            (causes = new Reachability(plain, effort.Options.Tuning)).Update(effort);
+            causes = Closure(plain);
         }
-        var formula = new Formula(graph, reach, LikelyOrder.Of(graph, reach, accesses.Members, effort), effort);
-        _search = (formula, new WeakEncoding(formula, accesses, _reads, rules, sessionOrder, causes, effort));
+        _search = (formula, new WeakEncoding(formula, accesses, reads, index, new Visible(rules.Visibility, sessionOrder, causes), effort));
         return null;
+    }
+
+    private ExternalReads ListReads()
+    {
+        _reads = new ExternalReads(accesses, effort);
+        effort.Statistics.Reads += _reads.Writers.Length - accesses.ReadCount;
+        effort.Statistics.OpenReads += _reads.Writers.AsSpan().Count(ExternalReads.Unchosen);
+        return _reads;
+    }
+
+    private Reachability Closure(KnownGraph graph)
+    {
+        var reach = new Reachability(graph, effort.Options.Tuning);
+        reach.Update(effort);
+        return reach;
     }
 
     private Finding Found(int[] order) => new(new Schedule(_nodes.ToSteps(order), _reads?.ToChoices(order)));

@@ -45,11 +45,11 @@ internal sealed class Portfolio
     {
         foreach (var entry in _entries.ToArray())
         {
+            _effort.Poll();
             if (entry.Attempt.Value.Advance(_turn) is not { } finding)
                 continue;
             if (finding != Finding.Nothing && entry.Settles.HasFlag(finding.Schedule is null ? Settles.Violated : Settles.Satisfied))
                 return finding;
-            _effort.Statistics.RefutedBySearch = false;
             _entries.Remove(entry);
         }
         if (!_hasDetours && _effort.Options.Detours)
@@ -62,9 +62,14 @@ internal sealed class Portfolio
     {
         _hasDetours = true;
         var snapshot = LevelRules.Of(Level.SnapshotIsolation);
+        var atLeastSnapshot = _rules.Implies(snapshot) ? _rules : snapshot;
         Add(Settles.Violated, () => PipelineFor(LevelRules.Of(Level.ReadCommitted), SessionOrder));
         if (_rules.OrderDecidesReads)
             Add(Settles.Violated, () => PipelineFor(LevelRules.Of(Level.Causal), SessionOrder));
+        if (_effort.Options.ClockFirst && !MayUseClock && Clock.LinesInterleave(_accesses.View.History))
+            Add(Settles.Satisfied, () => new ClockHint(_accesses, atLeastSnapshot, SessionOrder, _effort));
+        if (!_rules.RealTime && Beam.Suits(_accesses.View.History))
+            Add(Settles.Satisfied, () => new Beam(_accesses, atLeastSnapshot, _effort));
         if (!SessionOrder)
             Add(Settles.Satisfied, () => PipelineFor(_rules, sessionOrder: true));
         if (!_rules.Implies(snapshot))
@@ -75,8 +80,9 @@ internal sealed class Portfolio
         }
     }
 
-    private void Add(Settles settles, Func<IAttempt> create) => _entries.Add(new Entry(settles, new Lazy<IAttempt>(create, isThreadSafe: false)));
+    private void Add(Settles settles, Func<IAttempt> create) =>
+        _entries.Add(new Entry(settles, new Lazy<IAttempt>(create, isThreadSafe: false)));
 
     private Pipeline PipelineFor(LevelRules rules, bool sessionOrder) =>
-        new(_accesses, rules, sessionOrder, rules.RealTime ? new Clock(_accesses.Members) : null, _effort);
+        new(_accesses, rules, sessionOrder, rules.RealTime ? new Clock(_accesses.View.History, _accesses.Members) : null, _effort);
 }

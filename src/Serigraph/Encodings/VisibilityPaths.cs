@@ -4,22 +4,25 @@ using Serigraph.Pruning;
 
 namespace Serigraph.Encodings;
 
+/// <summary>What makes a writer visible.</summary>
+/// <param name="Rule">The level's rule.</param>
+/// <param name="SessionOrder">Whether sessions count.</param>
+/// <param name="Causes">Reachability by session order and sole writers alone.</param>
+internal sealed record Visible(Visibility Rule, bool SessionOrder, Reachability Causes);
+
 /// <summary>Says whether a writer is visible to a read under the writers chosen so far, and which choices make it so.</summary>
-/// <param name="rules">The level.</param>
+/// <param name="visible">The rule.</param>
 /// <param name="members">The transactions.</param>
 /// <param name="reads">Their reads, with the current choices.</param>
-/// <param name="sessionOrder">Whether sessions count.</param>
-/// <param name="causes">Reachability by session order and sole writers alone.</param>
 /// <param name="position">The current order.</param>
 /// <param name="stands">Whether a read's choice has not been ruled out since it was made.</param>
-internal sealed class VisibilityPaths(
-    LevelRules rules, Members members, ExternalReads reads, bool sessionOrder, Reachability causes, int[] position, Func<int, bool> stands)
+internal sealed class VisibilityPaths(Visible visible, Members members, ExternalReads reads, int[] position, Func<int, bool> stands)
 {
     private const int BySession = -1;
 
     // The backward search: each member reached, from which entry, and by which of that entry's reads.
     private readonly List<(int Member, int From, int Read)> _reached = [];
-    private readonly int[] _mark = new int[rules.Visibility == Visibility.CausalPast ? members.Count : 0];
+    private readonly int[] _mark = new int[visible.Rule == Visibility.CausalPast ? members.Count : 0];
     private int _search;
 
     /// <summary>After <see cref="IsVisible"/> has said yes: the reads whose choices it rests on.</summary>
@@ -30,17 +33,18 @@ internal sealed class VisibilityPaths(
     {
         Through.Clear();
         var (first, end) = reads.Of(reader);
-        return rules.Visibility switch
+        return visible.Rule switch
         {
             Visibility.EarlierReads => IsReadBy(writer, first, read),
             Visibility.ReadsAndSession => SharesSession(writer, reader) || IsReadBy(writer, first, end),
-            Visibility.CausalPast => causes.Reaches(writer, reader) || ((reads.HasChoices || !causes.IsExact) && FindPath(writer, reader)),
+            Visibility.CausalPast =>
+                visible.Causes.Reaches(writer, reader) || ((reads.HasChoices || !visible.Causes.IsExact) && FindPath(writer, reader)),
             _ => false,
         };
     }
 
     private bool SharesSession(int writer, int reader) =>
-        sessionOrder && !members.IsUnknown[writer] && members[writer].Session == members[reader].Session;
+        visible.SessionOrder && !members.IsUnknown[writer] && members[writer].Session == members[reader].Session;
 
     private bool IsReadBy(int writer, int first, int end)
     {
@@ -63,7 +67,7 @@ internal sealed class VisibilityPaths(
         for (var head = 0; head < _reached.Count; head++)
         {
             var member = _reached[head].Member;
-            if (member == writer || causes.Reaches(writer, member))
+            if (member == writer || visible.Causes.Reaches(writer, member))
             {
                 for (var entry = head; entry > 0; entry = _reached[entry].From)
                 {
@@ -72,7 +76,7 @@ internal sealed class VisibilityPaths(
                 }
                 return true;
             }
-            if (sessionOrder)
+            if (visible.SessionOrder)
                 Visit(members.Previous[member], head, BySession);
             for (var (read, end) = reads.Of(member); read < end; read++)
                 Visit(reads.Writers[read], head, read);

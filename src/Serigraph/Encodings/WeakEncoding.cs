@@ -1,6 +1,4 @@
-using Serigraph.Levels;
 using Serigraph.Polygraph;
-using Serigraph.Pruning;
 using Serigraph.Solving;
 using Serigraph.Support;
 
@@ -21,35 +19,22 @@ internal sealed class WeakEncoding : IEncoding
     private readonly KeyAccesses _accesses;
     private readonly ExternalReads _reads;
     private readonly VisibilityPaths _visibility;
-    private readonly Timeline _timeline;
+    private readonly WriteIndex _index;
     private readonly Effort _effort;
     private readonly Dictionary<int, Selectors> _selectors = [];
+    private readonly bool[] _hasSelectors;
     private readonly List<Lit> _clause = [];
-
-    // By key, a slot of its timeline near the sweep.
-    private readonly int[] _nearSlot;
 
     // Invariant: if _isClean, every member before position _swept is fine under the current order and choices.
     private int _swept;
     private bool _isClean = true;
 
-    public WeakEncoding(Formula formula, KeyAccesses accesses, ExternalReads reads, LevelRules rules, bool sessionOrder, Reachability causes, Effort effort)
+    public WeakEncoding(Formula formula, KeyAccesses accesses, ExternalReads reads, WriteIndex index, Visible visible, Effort effort)
     {
-        (_formula, _accesses, _reads, _effort) = (formula, accesses, reads, effort);
-        _visibility = new VisibilityPaths(rules, accesses.Members, reads, sessionOrder, causes, formula.Order.Position, read => Allows(read, reads.Writers[read]));
-        _nearSlot = new int[accesses.KeyCount];
-        var events = new List<Event>(accesses.WriteCount + accesses.KeyCount + 1);
-        for (var key = 0; key < _nearSlot.Length; key++)
-        {
-            _nearSlot[key] = events.Count;
-            events.Add(Event.Initial(accesses.View.InitialValue(key)));
-            foreach (ref readonly var access in accesses[key])
-            {
-                if (access.IsWrite)
-                    events.Add(new Event(access.Member, access.Value, Event.Write));
-            }
-        }
-        _timeline = new Timeline(events, formula.Order, effort);
+        (_formula, _accesses, _reads, _index, _effort) = (formula, accesses, reads, index, effort);
+        _visibility = new VisibilityPaths(visible, accesses.Members, reads, formula.Order.Position, read => Allows(read, reads.Writers[read]));
+        _hasSelectors = new bool[accesses.Members.Count];
+        index.ExpectReads(reads.Writers.Length);
     }
 
     public bool Step()
@@ -60,6 +45,11 @@ internal sealed class WeakEncoding : IEncoding
             for (; _swept < nodeAt.Length; _swept++)
             {
                 _effort.Poll(_swept);
+                if (_swept + 2 < nodeAt.Length && nodeAt[_swept + 2] < _accesses.Members.Count)
+                {
+                    var (first, end) = _reads.Of(nodeAt[_swept + 2]);
+                    _index.Prefetch(first, _reads.Keys.AsSpan(first..end));
+                }
                 if (nodeAt[_swept] >= _accesses.Members.Count || IsFine(nodeAt[_swept]))
                     continue;
                 _isClean = false;
@@ -75,6 +65,8 @@ internal sealed class WeakEncoding : IEncoding
     private bool IsFine(int reader)
     {
         var (first, end) = _reads.Of(reader);
+        if (!_hasSelectors[reader] && _index.StillFollow(reader, first, _reads.Writers.AsSpan(first..end)))
+            return true;
         for (var read = first; read < end; read++)
         {
             if (!_reads.Reads[read].HasSoleWriter && !Choose(read, reader))
@@ -86,7 +78,7 @@ internal sealed class WeakEncoding : IEncoding
                 continue;
             if (!TrySwitch(read, reader, slot))
             {
-                Repair(read, reader, _timeline.Events[slot].Node);
+                Repair(read, reader, _index.Writes[slot].Node);
                 return false;
             }
 
@@ -118,8 +110,8 @@ internal sealed class WeakEncoding : IEncoding
 
     private int? FirstVisibleAfterWriter(int read, int reader)
     {
-        var events = _timeline.Events;
-        for (var (slot, writer) = (LastWriteBefore(_reads.Keys[read], reader), _reads.Writers[read]); events[slot].Node != writer; slot--)
+        var events = _index.Writes;
+        for (var (slot, writer) = (LastWriteBefore(read, reader), _reads.Writers[read]); events[slot].Node != writer; slot--)
         {
             if (_visibility.IsVisible(events[slot].Node, reader, read))
                 return slot;
@@ -133,8 +125,8 @@ internal sealed class WeakEncoding : IEncoding
     /// <summary>Chooses the latest possible writer before the reader, looking no further back than a slot.</summary>
     private bool TryLatest(int read, int reader, int fromSlot)
     {
-        var events = _timeline.Events;
-        for (var slot = LastWriteBefore(_reads.Keys[read], reader); slot >= fromSlot; slot--)
+        var events = _index.Writes;
+        for (var slot = LastWriteBefore(read, reader); slot >= fromSlot; slot--)
         {
             if (events[slot].Value == _reads.Reads[read].Value && Allows(read, events[slot].Node))
             {
@@ -178,17 +170,7 @@ internal sealed class WeakEncoding : IEncoding
         });
     }
 
-    private int LastWriteBefore(int key, int reader)
-    {
-        var (position, slot) = (_formula.Order.Position, _nearSlot[key]);
-        var events = _timeline.Events;
-        var readAt = position[reader];
-        while (events[slot].Node != Access.Initial && position[events[slot].Node] >= readAt)
-            slot--;
-        while (events[slot + 1].Node != Access.Initial && position[events[slot + 1].Node] < readAt)
-            slot++;
-        return _nearSlot[key] = slot;
-    }
+    private int LastWriteBefore(int read, int reader) => _index.LastBefore(reader, read, _reads.Keys[read]);
 
     private bool Precedes(int writer, int reader) => _formula.PositionOf(writer) < _formula.PositionOf(reader);
 
@@ -201,8 +183,10 @@ internal sealed class WeakEncoding : IEncoding
 
     private Selectors SelectorsOf(int read)
     {
-        if (!_selectors.TryGetValue(read, out var selectors))
-            _selectors[read] = selectors = _formula.NewSelectors(_accesses.WritersOf(_reads.Keys[read], _reads.Reads[read].Value, _reads.Reads[read].Member));
-        return selectors;
+        if (_selectors.TryGetValue(read, out var selectors))
+            return selectors;
+        var access = _reads.Reads[read];
+        _hasSelectors[access.Member] = true;
+        return _selectors[read] = _formula.NewSelectors(_accesses.WritersOf(_reads.Keys[read], access.Value, access.Member));
     }
 }

@@ -1,4 +1,5 @@
 using Serigraph.Histories;
+using Serigraph.Support;
 
 namespace Serigraph.Evidence;
 
@@ -22,6 +23,12 @@ internal sealed class SnapshotReplay(History history, Witness witness, int[] sta
         {
             if (at % 4096 == 0)
                 poll();
+            if (at + 8 < witness.Steps.Length)
+            {
+                history.Prefetch(witness.Steps[at + 4].Transaction, witness.Steps[at + 8].Transaction);
+                foreach (var op in history.OpsOf(witness.Steps[at + 1].Transaction))
+                    Buffers.Prefetch(_cells[op.Key]);
+            }
             var transaction = witness.Steps[at].Transaction;
             var reads = startAt[transaction] == at && history.Transactions[transaction].Outcome == Outcome.Committed;
             if (((reads ? Read(transaction, at) : null) ?? (witness.Steps[at].IsCommit ? Commit(transaction, at) : null)) is { } cause)

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Serigraph.Histories;
 using Serigraph.Levels;
+using Serigraph.Support;
 
 namespace Serigraph.Evidence;
 
@@ -42,6 +43,12 @@ internal sealed class WriterReplay(History history, Witness witness, Choices cho
         {
             if (at % 4096 == 0)
                 poll();
+            if (at + 8 < witness.Steps.Length)
+            {
+                history.Prefetch(witness.Steps[at + 4].Transaction, witness.Steps[at + 8].Transaction);
+                foreach (var op in history.OpsOf(witness.Steps[at + 1].Transaction))
+                    Buffers.Prefetch(_versions[_cells[op.Key].Last]);
+            }
             if (IsCommitted(at) && Read(at) is { } cause)
                 fault = new Fault(at, cause);
             else if (_sources.Count < choices.First[at + 1])
@@ -61,9 +68,9 @@ internal sealed class WriterReplay(History history, Witness witness, Choices cho
 
     private void LayOutVersions()
     {
-        foreach (var step in witness.Steps)
+        for (var transaction = 0; transaction < commitAt.Length; transaction++)
         {
-            foreach (var op in history.OpsOf(step.Transaction))
+            foreach (var op in commitAt[transaction] < witness.Steps.Length ? history.OpsOf(transaction) : [])
                 _cells[op.Key].Last += op.IsWrite ? 1 : 0;
         }
         _versions = new Version[_cells.Sum(cell => cell.Last + 1)];

@@ -1,4 +1,5 @@
 using Serigraph.Histories;
+using Serigraph.Support;
 
 namespace Serigraph;
 
@@ -52,6 +53,15 @@ public sealed partial class History
     {
         ref readonly var header = ref Transactions[transaction];
         return Ops.AsSpan(header.FirstOp, header.OpCount);
+    }
+
+    /// <summary>For a walk in any order but the file's: loads the operations of one transaction, and the header of a later one.</summary>
+    internal void Prefetch(int soon, int later)
+    {
+        Buffers.Prefetch(Transactions[later].OpCount);
+        var ops = OpsOf(soon);
+        for (var index = 0; index < ops.Length; index += 8)
+            Buffers.Prefetch(ops[index]);
     }
 
     internal ReadOnlySpan<int> ListAt(int handle) => Lists.AsSpan(handle + 1, Lists[handle]);

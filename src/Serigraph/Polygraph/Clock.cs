@@ -17,11 +17,14 @@ internal sealed class Clock
     private int[]? _slack;
     private int _loosenings;
 
-    public Clock(Members members)
+    public Clock(History history, Members members)
     {
         _members = members;
-        (var starts, _byStart) = Sorted(member => members[member].Start);
-        (var ends, _byEnd) = Sorted(member => members.IsUnknown[member] ? Transaction.NoEnd : members[member].End);
+        var (startOf, endOf) = history.HasTimes
+            ? (member => members[member].Start, member => members[member].End)
+            : TimesFromLines(history, members);
+        (var starts, _byStart) = Sorted(startOf);
+        (var ends, _byEnd) = Sorted(member => members.IsUnknown[member] ? Transaction.NoEnd : endOf(member));
         (_start, _end) = (new int[members.Count], new int[members.Count]);
         for (int started = 0, ended = 0; ended < ends.Length;)
         {
@@ -31,6 +34,11 @@ internal sealed class Clock
                 _end[_byEnd[ended]] = started + ended++;
         }
     }
+
+    /// <summary>Whether the sessions take turns in the file, as in a log. The order of its lines is then a rough clock.</summary>
+    public static bool LinesInterleave(History history) =>
+        history.Transactions.Skip(1).Where((transaction, previous) => transaction.Session != history.Transactions[previous].Session)
+            .Count() >= 2 * history.SessionCount;
 
     /// <summary>
     /// Real time takes linearly many edges by way of a chain of moments: each commit precedes the first moment after its end,
@@ -75,6 +83,21 @@ internal sealed class Clock
             _slack[member] += more;
             (_start[member], _end[member]) = (Math.Max(0, _start[member] - more), Math.Min(2 * count - 1, _end[member] + more));
         }
+    }
+
+    /// <summary>Whether a log has a line at each start or at each end, a transaction ran between its session's lines around it.</summary>
+    private static (Func<int, long> StartOf, Func<int, long> EndOf) TimesFromLines(History history, Members members)
+    {
+        var (before, after) = (new int[history.TransactionCount], Buffers.Filled(history.TransactionCount, int.MaxValue));
+        var latest = Buffers.Filled(history.SessionCount, -1);
+        for (var transaction = 0; transaction < before.Length; transaction++)
+        {
+            ref var previous = ref latest[history.Transactions[transaction].Session];
+            if (previous >= 0)
+                after[previous] = transaction;
+            (before[transaction], previous) = (previous, transaction);
+        }
+        return (member => before[members.TransactionOf[member]], member => after[members.TransactionOf[member]]);
     }
 
     private (long[] Times, int[] Members) Sorted(Func<int, long> timeOf)

@@ -26,6 +26,11 @@ internal sealed class ExternalReads
         for (var member = 0; member < _members.Count; member++)
         {
             effort.Poll(member);
+            foreach (var op in member + 1 < _members.Count ? accesses.View.OpsOf(_members.TransactionOf[member + 1]) : [])
+            {
+                if (!op.IsWrite && accesses[op.Key] is { IsEmpty: false } soon)
+                    Buffers.Prefetch(soon[byKey[op.Key].Passed]);
+            }
             foreach (var op in _members.IsUnknown[member] ? [] : accesses.View.OpsOf(_members.TransactionOf[member]))
             {
                 ref var state = ref byKey[op.Key];

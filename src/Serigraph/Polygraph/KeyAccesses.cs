@@ -117,6 +117,12 @@ internal sealed class KeyAccesses
             for (int member = FirstMember(part), end = FirstMember(part + 1); member < end; member++)
             {
                 effort.Poll(member);
+                if (member + 8 < end)
+                {
+                    View.History.Prefetch(Members.TransactionOf[member + 4], Members.TransactionOf[member + 8]);
+                    foreach (var op in View.OpsOf(Members.TransactionOf[member + 1]))
+                        Buffers.Prefetch(accesses[Math.Min(next[op.Key], total - 1)]);
+                }
                 var readsCount = !Members.IsUnknown[member];
                 foreach (var op in View.OpsOf(Members.TransactionOf[member]))
                 {

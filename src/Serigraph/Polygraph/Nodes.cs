@@ -65,7 +65,7 @@ internal sealed class Nodes
             if (node == member)
                 steps[count++] = OrderStep.Commit(Members.TransactionOf[member]);
         }
-        return steps;
+        return count == steps.Length ? steps : steps[..count];
     }
 
     private bool IsCommit(int node) => node < Members.Count;

@@ -67,7 +67,11 @@ internal sealed class KeySweep(KeyAccesses accesses, Nodes nodes, KnownGraph gra
         var sortKeys = _sortKeys.AsSpan(0, onKey.Length);
         var (position, startOf) = (graph.Position, nodes.StartOf);
         for (var index = 0; index < onKey.Length; index++)
-            sortKeys[index] = Pair.Of(position[onKey[index].IsWrite ? onKey[index].Member : startOf[onKey[index].Member]], index);
+        {
+            var node = onKey[index].IsWrite ? onKey[index].Member : startOf[onKey[index].Member];
+            reach.Prefetch(node);
+            sortKeys[index] = Pair.Of(position[node], index);
+        }
         Buffers.SortNearlySorted(sortKeys);
 
         var entries = _entries.AsSpan(0, onKey.Length);

@@ -9,7 +9,8 @@ namespace Serigraph.Pruning;
 /// </summary>
 internal sealed class Pruner(KeyAccesses accesses, Nodes nodes, KnownGraph graph, Reachability reach, Effort effort)
 {
-    // Where reachability misses paths, an edge can be inferred again and again.
+    // Where reachability misses paths, an edge can be inferred again and again, and each pass is dear. Few constraints
+    // are then better left to the solver.
     private const int MaxInexactPasses = 12;
 
     // All candidate lists together stay near this size.
@@ -22,6 +23,9 @@ internal sealed class Pruner(KeyAccesses accesses, Nodes nodes, KnownGraph graph
 
     /// <summary>What is left for the solver, once <see cref="Run"/> has found no contradiction.</summary>
     public OpenConstraints Open => OpenConstraints.Join(_jobs.Select(job => job.Open), accesses);
+
+    private long OpenCount =>
+        _jobs.Sum(job => (long)job.Open.Reads.Count + job.Open.Pairs.Count + job.Open.UnlistedKeys.Sum(key => accesses[key].Length));
 
     /// <summary>Prunes to a fixed point, and leaves the graph settled. Returns the nodes around a contradiction if it meets one.</summary>
     public IEnumerable<int>? Run()
@@ -54,6 +58,8 @@ internal sealed class Pruner(KeyAccesses accesses, Nodes nodes, KnownGraph graph
             if (inferred > 0 && CatchUp() is { } cycle)
                 return cycle;
             inexactPasses += reach.IsExact ? 0 : 1;
+            if (!reach.IsExact && OpenCount < graph.NodeCount / 16)
+                break;
 
             // Crowded keys thin out as the others are pruned. Those that have not, by the time little else moves, get more room.
             var crowded = isPatient ? 0 : _jobs.Sum(job => job.Open.UnlistedKeys.Sum(key => accesses[key].Length));
@@ -75,7 +81,7 @@ internal sealed class Pruner(KeyAccesses accesses, Nodes nodes, KnownGraph graph
 
     private void RunPass(bool isFirst, int limit, bool isPatient)
     {
-        if (isFirst || _jobs.Sum(job => job.Open.Reads.Count + job.Open.Pairs.Count + 100 * job.Open.UnlistedKeys.Count) >= ParallelConstraints)
+        if (isFirst || OpenCount >= ParallelConstraints)
         {
             effort.ForEach(_jobs.Length, NewSweep, RunJob);
             return;

@@ -15,13 +15,13 @@ namespace Serigraph.Pruning;
 internal sealed class Reachability(KnownGraph graph, Tuning tuning)
 {
     private const long ClockBudget = 96 << 20;
-    private const int MinWidth = 64, MaxChainsAtFirst = 64;
+    private const int MinWidth = 64, MaxChainsAtFirst = 64, NarrowWidth = 128;
 
     private readonly ChainCover _cover = new(graph, tuning);
     private readonly Label[] _labels = new Label[graph.NodeCount];
 
     // Invariant: node v's clock is the _width entries from v * _width; _width is a whole number of vectors, and no label
-    // names a chain beyond it. The unchecked loads in Reaches and JoinPredecessors rest on that.
+    // names a chain beyond it. The unchecked loads in Reaches and JoinNarrow rest on that.
     private ushort[] _clocks = [];
     private int _width;
     private bool _coverIsFinal;
@@ -42,6 +42,20 @@ internal sealed class Reachability(KnownGraph graph, Tuning tuning)
         Debug.Assert((uint)to < (uint)graph.NodeCount, "Not a node.");
         var label = _labels[from];
         return Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_clocks), (nint)to * _width + label.Chain) >= label.Rank;
+    }
+
+    /// <summary>Starts loading what <see cref="Reaches"/> needs of a node, unless its clock is too wide to load whole.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Prefetch(int node)
+    {
+        const int Line = 64 / sizeof(ushort);
+        Buffers.Prefetch(_labels[node]);
+        if (_width > NarrowWidth)
+            return;
+        var (clocks, first, last) = (_clocks, node * _width, (node + 1) * _width - 1);
+        for (; first < last; first += Line)
+            Buffers.Prefetch(clocks[first]);
+        Buffers.Prefetch(clocks[last]);
     }
 
     public Label LabelOf(int node) => _labels[node];
@@ -124,16 +138,10 @@ internal sealed class Reachability(KnownGraph graph, Tuning tuning)
     private void JoinPredecessors(int node, Span<ushort> clock)
     {
         var predecessors = graph.Predecessors(node);
-        ref var clocks = ref MemoryMarshal.GetArrayDataReference(_clocks);
-        ref var joined = ref MemoryMarshal.GetReference(clock);
-        var width = (nuint)_width;
-        for (nuint lane = 0; lane < width; lane += (nuint)Vector<ushort>.Count)
-        {
-            var latest = Vector<ushort>.Zero;
-            foreach (var predecessor in predecessors)
-                latest = Vector.Max(latest, Vector.LoadUnsafe(ref clocks, (nuint)predecessor * width + lane));
-            latest.StoreUnsafe(ref joined, lane);
-        }
+        if (_width > NarrowWidth)
+            JoinWide(predecessors, clock);
+        else
+            JoinNarrow(predecessors, clock);
 
         var kept = 0;
         foreach (var predecessor in predecessors)
@@ -146,6 +154,33 @@ internal sealed class Reachability(KnownGraph graph, Tuning tuning)
                 clock[label.Chain] = Math.Max(covered, label.Rank);
         }
         graph.KeepPredecessors(node, kept);
+    }
+
+    /// <summary>A lane at a time, so that the result stays in a register.</summary>
+    private void JoinNarrow(ReadOnlySpan<int> nodes, Span<ushort> clock)
+    {
+        ref var clocks = ref MemoryMarshal.GetArrayDataReference(_clocks);
+        var width = (nuint)_width;
+        for (nuint lane = 0; lane < width; lane += (nuint)Vector<ushort>.Count)
+        {
+            var latest = Vector<ushort>.Zero;
+            foreach (var node in nodes)
+                latest = Vector.Max(latest, Vector.LoadUnsafe(ref clocks, (nuint)node * width + lane));
+            latest.StoreUnsafe(ref MemoryMarshal.GetReference(clock), lane);
+        }
+    }
+
+    /// <summary>A clock at a time, so that memory is read in order. A node with no predecessor has nothing in its clock.</summary>
+    private void JoinWide(ReadOnlySpan<int> nodes, Span<ushort> clock)
+    {
+        clock.Clear();
+        var joined = MemoryMarshal.Cast<ushort, Vector<ushort>>(clock);
+        foreach (var node in nodes)
+        {
+            var other = MemoryMarshal.Cast<ushort, Vector<ushort>>(graph.Predecessors(node).IsEmpty ? [] : ClockOf(node));
+            for (var lane = 0; lane < other.Length; lane++)
+                joined[lane] = Vector.Max(joined[lane], other[lane]);
+        }
     }
 
     /// <summary>A node on no chain borrows the label of its earliest descendant on one: what that reaches, it reaches.</summary>

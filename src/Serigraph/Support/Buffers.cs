@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace Serigraph.Support;
 
@@ -22,6 +23,14 @@ internal static class Buffers
     {
         if (array.Length < length)
             Array.Resize(ref array, (int)Math.Clamp(2L * array.Length, length, Array.MaxLength));
+    }
+
+    /// <summary>Starts loading memory that is needed soon. It is only a hint, so it does not matter if the collector moves that memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch<T>(in T item)
+    {
+        if (Sse.IsSupported)
+            Sse.Prefetch0(Unsafe.AsPointer(in item));
     }
 
     public static int[] Filled(int length, int value)

@@ -56,6 +56,20 @@ internal sealed class Effort(CheckOptions options, CancellationToken cancellatio
         Poll();
     }
 
+    /// <summary>Runs two independent jobs, at once if there are threads for it.</summary>
+    public (TFirst, TSecond) Both<TFirst, TSecond>(Func<TFirst> first, Func<TSecond> second)
+    {
+        (TFirst First, TSecond Second) results = default;
+        ForEach(2, job =>
+        {
+            if (job == 0)
+                results.First = first();
+            else
+                results.Second = second();
+        });
+        return results;
+    }
+
     /// <summary>Runs independent jobs, which must not depend on the order in which they run.</summary>
     public void ForEach(int jobs, Action<int> job) => ForEach(jobs, static () => 0, (index, _) => job(index));
 

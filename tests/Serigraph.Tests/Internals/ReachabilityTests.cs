@@ -6,12 +6,12 @@ namespace Serigraph.Tests.Internals;
 
 public class ReachabilityTests
 {
-    private const int Nodes = 150;
+    private const int Nodes = 300;
 
     [Theory]
     [InlineData(5, 2048, true)]
-    [InlineData(140, 2048, true)]
-    [InlineData(140, 3, false)]
+    [InlineData(280, 2048, true)]
+    [InlineData(280, 3, false)]
     public void Clocks_agree_with_the_transitive_closure_as_edges_arrive(int sessions, int maxChains, bool isExact)
     {
         var random = new Random(sessions + maxChains);

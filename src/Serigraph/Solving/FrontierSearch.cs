@@ -1,0 +1,187 @@
+using System.Numerics;
+using Serigraph.Polygraph;
+using Serigraph.Support;
+
+namespace Serigraph.Solving;
+
+/// <summary>
+/// A beam search for histories with few keys and few values, where almost nothing is known and clause learning drowns. A state is
+/// how far each session has got and what the store holds. States are weighed as a decoder would: by the chance that sessions
+/// taking turns at random got there, times the odds against the reads that they explained on the way. It can only find an order.
+/// </summary>
+internal sealed class FrontierSearch(SessionProgram program, KeyAccesses accesses, Effort effort)
+{
+    private readonly SessionProgram.Move[][] _sessions = program.Sessions;
+
+    // A state is a row: the index of each session's next move, then each key's value.
+    private readonly int _rowLength = program.Sessions.Length + accesses.KeyCount;
+    private int[] _rows = [], _nextRows = [];
+    private Child[] _states = [], _children = [];
+    private int[] _table = [];
+    private double[] _weights = [];
+
+    /// <summary>A state as the way to reach it. Two states with one hash count as one, which at worst loses an order.</summary>
+    private record struct Child(ulong Hash, double Weight, int Parent, int Session);
+
+    public int Depth { get; } = program.Sessions.Sum(moves => moves.Length);
+
+    /// <summary>Returns the nodes in an order that explains every read, or null if the beam dies out.</summary>
+    public int[]? Run(int width)
+    {
+        var sessionCount = _sessions.Length;
+        (_rows, _nextRows) = (new int[width * _rowLength], new int[width * _rowLength]);
+        (_states, _children, _weights) = (new Child[width], new Child[width * sessionCount], new double[width * sessionCount]);
+        _table = new int[BitOperations.RoundUpToPowerOf2((uint)(2 * width * sessionCount))];
+        for (var key = 0; key < accesses.KeyCount; key++)
+            _rows[sessionCount + key] = accesses.View.InitialValue(key);
+        _states[0].Weight = 1;
+
+        // By depth and state, its parent times the number of sessions, plus the session that moved.
+        var trail = new int[Depth][];
+        for (var (depth, count) = (0, 1); depth < Depth; depth++)
+        {
+            effort.Report(depth, Depth);
+            count = Keep(Expand(count), width);
+            if (count == 0)
+                return null;
+            trail[depth] = new int[count];
+            for (var state = 0; state < count; state++)
+                trail[depth][state] = _states[state].Parent * sessionCount + _states[state].Session;
+        }
+
+        var (order, next) = (new int[Depth], Array.ConvertAll(_sessions, moves => moves.Length));
+        for (var (depth, state) = (Depth - 1, 0); depth >= 0; depth--)
+        {
+            (state, var session) = Math.DivRem(trail[depth][state], sessionCount);
+            order[depth] = _sessions[session][--next[session]].Node;
+        }
+        return order;
+    }
+
+    private static ulong Mix(int column, int value)
+    {
+        var mixed = (ulong)Pair.Of(column + 1, value) * 0x9E3779B97F4A7C15;
+        mixed = (mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93;
+        return mixed ^ mixed >> 32;
+    }
+
+    /// <summary>Lists the states one move on, adding up the weights of the ways to each. Returns their number.</summary>
+    private int Expand(int count)
+    {
+        var sessionCount = _sessions.Length;
+        var table = _table.AsSpan(0, (int)BitOperations.RoundUpToPowerOf2((uint)(2 * count * sessionCount)));
+        table.Fill(-1);
+        var children = 0;
+        for (var state = 0; state < count; state++)
+        {
+            var row = _rows.AsSpan(state * _rowLength, _rowLength);
+            var only = FreeMove(row);
+            for (var session = Math.Max(only, 0); session < (only < 0 ? sessionCount : only + 1); session++)
+            {
+                var left = _sessions[session].Length - row[session];
+                if (left == 0 || !IsEnabled(_sessions[session][row[session]], row))
+                    continue;
+                var move = _sessions[session][row[session]];
+                var hash = _states[state].Hash ^ Mix(session, row[session]) ^ Mix(session, row[session] + 1);
+                foreach (var (key, value) in move.Writes)
+                    hash ^= Mix(sessionCount + key, row[sessionCount + key]) ^ Mix(sessionCount + key, value);
+
+                var slot = (int)hash & (table.Length - 1);
+                while (table[slot] >= 0 && _children[table[slot]].Hash != hash)
+                    slot = (slot + 1) & (table.Length - 1);
+                if (table[slot] < 0)
+                    _children[table[slot] = children++] = new Child(hash, 0, state, session);
+                _children[table[slot]].Weight += _states[state].Weight * left * move.Odds;
+            }
+        }
+        return children;
+    }
+
+    /// <summary>A session whose next move is enabled and affects nobody, or -1. There is no reason to put such a move off.</summary>
+    private int FreeMove(ReadOnlySpan<int> row)
+    {
+        for (var session = 0; session < _sessions.Length; session++)
+        {
+            var moves = _sessions[session];
+            if (row[session] < moves.Length && moves[row[session]] is { Writes: [], Claims: [] } move && IsEnabled(move, row))
+                return session;
+        }
+        return -1;
+    }
+
+    private bool IsEnabled(SessionProgram.Move move, ReadOnlySpan<int> row)
+    {
+        foreach (var (key, value) in move.Reads)
+        {
+            if (row[_sessions.Length + key] != value)
+                return false;
+        }
+        foreach (var (session, index) in move.After)
+        {
+            if (row[session] <= index)
+                return false;
+        }
+        for (var other = 0; move.Claims.Length > 0 && other < _sessions.Length; other++)
+        {
+            foreach (var held in row[other] < _sessions[other].Length ? _sessions[other][row[other]].Holds : [])
+            {
+                foreach (var claimed in move.Claims)
+                {
+                    if (claimed.Key == held.Key)
+                        return false;
+                }
+            }
+        }
+        return true;
+    }
+
+    /// <summary>Makes the heaviest children the states. Returns their number.</summary>
+    private int Keep(int children, int width)
+    {
+        if (children == 0)
+            return 0;
+        var weights = _weights.AsSpan(0, children);
+        var heaviest = double.Epsilon;
+        for (var child = 0; child < children; child++)
+            heaviest = Math.Max(heaviest, weights[child] = _children[child].Weight);
+        var threshold = children > width ? Select(weights, children - width) : 0;
+
+        var (count, ties) = (0, width);
+        foreach (var weight in weights)
+            ties -= weight > threshold ? 1 : 0;
+        foreach (ref readonly var child in _children.AsSpan(0, children))
+        {
+            if (child.Weight < threshold || (child.Weight == threshold && --ties < 0))
+                continue;
+            var row = _nextRows.AsSpan(count * _rowLength, _rowLength);
+            _rows.AsSpan(child.Parent * _rowLength, _rowLength).CopyTo(row);
+            foreach (var (key, value) in _sessions[child.Session][row[child.Session]++].Writes)
+                row[_sessions.Length + key] = value;
+            _states[count++] = child with { Weight = child.Weight / heaviest };
+        }
+        (_rows, _nextRows) = (_nextRows, _rows);
+        return count;
+    }
+
+    /// <summary>Hoare's selection: the value that would stand at an index if the values were sorted.</summary>
+    private static double Select(Span<double> values, int index)
+    {
+        for (var (low, high) = (0, values.Length - 1); low < high;)
+        {
+            var (pivot, left, right) = (values[index], low, high);
+            while (left <= right)
+            {
+                while (values[left] < pivot)
+                    left++;
+                while (values[right] > pivot)
+                    right--;
+                if (left > right)
+                    break;
+                (values[left], values[right]) = (values[right], values[left]);
+                (left, right) = (left + 1, right - 1);
+            }
+            (low, high) = (right < index ? left : low, index < left ? right : high);
+        }
+        return values[index];
+    }
+}
