@@ -3,18 +3,16 @@ using System.Runtime.InteropServices;
 namespace Serigraph.Cli;
 
 /// <summary>
-/// Asks Linux to back large arrays with 2 MiB pages. A check is short and touches most of its memory once, so in a virtual machine
+/// Asks Linux to back the heap with 2 MiB pages. A check is short and touches most of its memory once, so in a virtual machine
 /// faulting 4 KiB pages in can cost more than the work. This is only advice: if any call fails, nothing changes but speed.
 /// </summary>
 internal static class HugePages
 {
-    private const int Page = 4096, HugePage = 2 << 20, ReadAndWrite = 3, AdviseHugePages = 14, AdviseDump = 17;
+    private const int Page = 4096, HugePage = 2 << 20, ReadAndWrite = 3, AdviseHugePages = 14, AdviseDump = 17, AdviseCollapse = 25;
 
-    // With this much memory the collector reserves twice as much address space or more, with its large-object region near the start.
+    // With this much memory the collector reserves twice as much address space or more, and its first regions lie near the start.
     private const long LeastMemory = 1L << 30;
-    private const int Prepared = 32 << 20;
-
-    private static byte[]? _spacer;
+    private const int SmallObjectRegion = 4 << 20, LargeObjectRegion = 32 << 20, LargeObject = 85_000;
 
     /// <summary>Call it before any large array exists.</summary>
     public static void Request()
@@ -25,14 +23,21 @@ internal static class HugePages
         if (memory < LeastMemory)
             return;
 
-        // The region's first huge page is already mapped in small ones. An array that is never touched moves later ones past it.
-        _spacer = GC.AllocateUninitializedArray<byte>(HugePage - 2 * Page);
-        var region = Marshal.UnsafeAddrOfPinnedArrayElement(_spacer, 0) & ~(Page - 1);
+        Prepare(new byte[1], SmallObjectRegion, advised: SmallObjectRegion);
+        Prepare(GC.AllocateUninitializedArray<byte>(LargeObject), LargeObjectRegion, advised: (nint)memory);
+    }
 
-        // The collector opens its reserved space an array at a time, and a huge page needs 2 MiB that are open and alike.
-        _ = Protect(region, Prepared, ReadAndWrite);
-        _ = Advise(region, Prepared, AdviseDump);
-        _ = Advise(region + HugePage, (nint)memory, AdviseHugePages);
+    /// <summary>
+    /// Prepares the region that begins with an array. The collector opens its reserved space a little at a time, but a huge page
+    /// needs 2 MiB that are open and alike. The first of them is partly mapped already, and has to be collapsed.
+    /// </summary>
+    private static void Prepare(byte[] first, int opened, nint advised)
+    {
+        var region = Marshal.UnsafeAddrOfPinnedArrayElement(first, 0) & ~(HugePage - 1);
+        _ = Protect(region, opened, ReadAndWrite);
+        _ = Advise(region, opened, AdviseDump);
+        _ = Advise(region, advised, AdviseHugePages);
+        _ = Advise(region, HugePage, AdviseCollapse);
     }
 
     [DllImport("libc", EntryPoint = "mprotect")]

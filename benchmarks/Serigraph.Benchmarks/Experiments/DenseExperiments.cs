@@ -15,7 +15,7 @@ internal static class DenseExperiments
     {
         var reference = bench.Serigraph(bench.InCorpus("paper/BL-10k.bincode"));
         string[] levels = ["si", "ser", "strong-snapshot-isolation", "strict-serializable"];
-        var table = new Table(["Time ÷ that of BL-10k", .. levels.Select(level => $"`{level}`"), "`all`"]);
+        var table = new Table(["Time ÷ that of BL-10k", "Slowest weaker level", .. levels.Select(level => $"`{level}`"), "`all`"]);
         Add(Dense, [true, true, true, true]);
         Add(Wider, [true, true, true, true]);
         Add(Skewed, [true, null, true, false]);
@@ -29,25 +29,31 @@ internal static class DenseExperiments
 
         void Add(string path, bool?[] holds, params string[] flags)
         {
-            var inputs = levels.Zip(holds, (level, verdict) => bench.InCorpus(path, level, verdict))
-                .Append(bench.InCorpus(path, "all", holds.All(verdict => verdict == true))).ToArray();
+            Input[] inputs =
+            [
+                .. levels.Zip(holds, (level, verdict) => bench.InCorpus(path, level, verdict)),
+                bench.InCorpus(path, "all", holds.All(verdict => verdict == true)),
+                .. Input.WeakLevels.Select(level => bench.InCorpus(path, level, holds[0] == true ? true : null)),
+            ];
             var all = Race.Run([reference, .. inputs.Select(input => bench.Serigraph(input, ["--timeout", "10", .. flags]))]);
-            var cells = inputs.Zip(all[1..], (input, measured) =>
-                measured!.Seconds is null ? "timeout" : Ratio(measured, all[0]) + (input.Holds == true ? "" : " ✗"));
-            table.Add([string.Join(' ', [inputs[0].Name, .. flags.Select(flag => $"`{flag}`")]), .. cells]);
+            var (strong, weak) = (all[1..^Input.WeakLevels.Length], all[^Input.WeakLevels.Length..]);
+            var name = string.Join(' ', [inputs[0].Name, .. flags.Select(flag => $"`{flag}`")]);
+            table.Add([name, .. strong.Prepend(weak.MaxBy(measured => measured!.Seconds ?? double.MaxValue)).Select(Cell)]);
+
+            string Cell(Measurement? measured) => measured!.Seconds is null ? "timeout" : Ratio(measured, all[0]) + Mark(measured);
         }
     }
 
     public static Section WithoutClock(Bench bench)
     {
-        var recorded = new Table("Times removed", "`ser` s", "`si` s");
+        var recorded = new Table("Seconds", "In log order, `ser`", "`si`", "By session, `ser`", "`si`");
         foreach (var input in ((string[])[Dense, Wider, Skewed]).Select(path => bench.InCorpus(path, holds: null)))
         {
-            var untimed = input with { Path = WithoutTimes(bench, input) };
-            recorded.Add(input.Name, Try(untimed), Try(untimed with { Level = "si" }));
+            var untimed = ((bool[])[false, true]).Select(bySession => input with { Path = WithoutTimes(bench, input, bySession) });
+            recorded.Add([input.Name, .. untimed.SelectMany(each => (string[])[Try(each), Try(each with { Level = "si" })])]);
         }
 
-        int[] keyCounts = [20, 100, 500, 2_000];
+        int[] keyCounts = [20, 100, 200, 500];
         var simulated = new Table(["Simulated, `ser` s", .. keyCounts.Select(keys => $"{keys:N0} keys")]);
         foreach (var sessions in (int[])[4, 8, 20])
             simulated.Add([$"{sessions} sessions", .. keyCounts.Select(keys => Try(Simulated(sessions, keys)))]);
@@ -56,7 +62,7 @@ internal static class DenseExperiments
         string Try(Input input)
         {
             var measured = Race.Watched(bench.Serigraph(input, "--timeout", "20", "--explain-timeout", "0"));
-            return Time(measured) + (measured.Field("verdict") == "violated" ? " ✗" : "");
+            return Time(measured) + Mark(measured);
         }
 
         Input Simulated(int sessions, int keys)
@@ -67,8 +73,10 @@ internal static class DenseExperiments
         }
     }
 
-    /// <summary>Lists one session after another too, because the order of the lines is a clock of sorts.</summary>
-    private static string WithoutTimes(Bench bench, Input input)
+    private static string Mark(Measurement measured) =>
+        measured.Json.Any(line => line.GetProperty("verdict").ValueEquals("violated")) ? " ✗" : "";
+
+    private static string WithoutTimes(Bench bench, Input input, bool bySession)
     {
         var path = bench.InScratch($"{input.Name}.jsonl");
         Race.Watched(bench.Command("convert", input.Path, path));
@@ -78,8 +86,8 @@ internal static class DenseExperiments
             line.Remove("start");
             line.Remove("end");
         }
-        var bySession = lines.OrderBy(line => line["session"]?.ToString(), StringComparer.Ordinal);
-        File.WriteAllLines(path, bySession.Select(line => line.ToJsonString()));
+        var ordered = lines.OrderBy(line => bySession ? line["session"]?.ToString() : null, StringComparer.Ordinal);
+        File.WriteAllLines(path, ordered.Select(line => line.ToJsonString()));
         return path;
     }
 }

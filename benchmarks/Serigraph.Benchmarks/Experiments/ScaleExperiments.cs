@@ -39,12 +39,11 @@ internal static class ScaleExperiments
     {
         var recorded = bench.InCorpus("recorded/mariadb-serializable-100k.bincode");
         var skewed = bench.Generated("snapshot store, 100k", 100_000, "--store snapshot");
-        string[] weak = ["read-committed", "monotonic-atomic-view", "read-atomic", "causal", "prefix"];
         Input[] inputs =
         [
             recorded,
             recorded with { Level = "all" },
-            .. weak.Select(level => skewed with { Level = level }),
+            .. Input.WeakLevels.Select(level => skewed with { Level = level }),
             skewed with { Level = "si" },
             skewed with { Holds = false },
         ];
@@ -61,6 +60,7 @@ internal static class ScaleExperiments
         [
             bench.InCorpus("anomalies/cobra/yuga-G2-a"),
             bench.InCorpus("anomalies/cobra/yuga-G2-b"),
+            bench.InCorpus("anomalies/cobra/yuga-G2-c"),
             bench.InCorpus("recorded/postgres-repeatable-read-50k.bincode"),
             bench.Generated("simulated 1M, write skew planted", 1_000_000, "--anomaly write-skew"),
             bench.Generated("simulated 1M, long fork planted", 1_000_000, "--anomaly long-fork"),

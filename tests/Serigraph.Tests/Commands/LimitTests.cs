@@ -25,10 +25,12 @@ public sealed class LimitTests : IDisposable
     }
 
     [Fact]
-    public void A_hard_level_times_out_without_hiding_the_easy_ones()
+    public void A_hard_level_does_not_hide_an_easy_one()
     {
-        var verdicts = Of("check", Hopeless(), "--level", "all", "--timeout", "5", "--json").Field("verdict");
-        Assert.Equal(("satisfied", "unknown"), (verdicts[0], verdicts[^1]));
+        // One turn of the hard level reports no more often than this.
+        using var limit = new ReportLimit(1500);
+        var results = Checker.CheckAll(History.Load(Hopeless()), new() { Progress = limit }, limit.Token);
+        Assert.Equal((Verdict.Satisfied, Verdict.Unknown), (results[0].Verdict, results[^1].Verdict));
     }
 
     [Fact]

@@ -1,0 +1,49 @@
+using Serigraph.Deciding;
+using Serigraph.Levels;
+using Serigraph.Support;
+using Serigraph.Tests.Commands;
+using Serigraph.Tests.Oracle;
+using Serigraph.Tests.Support;
+
+namespace Serigraph.Tests.Properties;
+
+/// <summary>Few keys, few values and no times: the detours must decide what the plain search cannot.</summary>
+public class DenseHistoryTests
+{
+    [Theory]
+    [InlineData("by-session.bincode", 4)]
+    [InlineData("in-log-order.jsonl", 12)]
+    public void A_detour_finds_the_order(string name, int sessions)
+    {
+        using var folder = new TempFolder();
+        var shape = $"--sessions {sessions} --transactions {2000 / sessions} --keys 20 --operations 6 --repeats 100 --values 5 --no-times";
+        Assert.Equal(0, CommandResult.Of(["generate", folder[name], .. shape.Split(' ')]).Code);
+        var history = History.Load(folder[name]);
+        Assert.Equal((Verdict.Satisfied, Verdict.Unknown), (Check(detours: true), Check(detours: false)));
+
+        Verdict Check(bool detours)
+        {
+            using var limit = new ReportLimit(10_000);
+            return Checker.Check(history, options: new() { Detours = detours, Progress = limit }, cancellation: limit.Token).Verdict;
+        }
+    }
+
+    [Theory]
+    [InlineData(Level.SnapshotIsolation)]
+    [InlineData(Level.Serializable)]
+    public void A_beam_that_is_wide_enough_finds_a_witness_just_when_there_is_one(Level level)
+    {
+        var (rules, found) = (LevelRules.Of(level), new List<bool>());
+        foreach (var seed in Property.Seeds(300))
+        {
+            var shape = new Shape(Transactions: 6, Sessions: 3, Keys: 2, Values: 2, MaxSteps: 4);
+            var sketch = new SimulatedStore(new(seed), shape, Level.ReadAtomic).Run();
+            var (history, effort) = (sketch.Load(), new Effort(Engine.Defaults, default));
+            var schedule = new Beam(new Subject(history, effort).Accesses(0), rules, effort).Advance(work: 20_000)?.Schedule;
+            found.Add(schedule is not null);
+            Assert.True(Exhaustive.Satisfies(sketch, new(level)) == found[^1], $"Seed {seed}");
+            Assert.Null(schedule is null ? null : Witness.Of(history, rules, true, schedule.Steps, null).FindFault(history));
+        }
+        Assert.Equal([false, true], found.Distinct().Order());
+    }
+}
