@@ -42,16 +42,19 @@ public sealed class CheckResult
     {
         if (_ruling.Refutation is not { } refutation)
             return null;
-        var options = new CheckOptions { SessionOrder = _options.SessionOrder, Threads = _options.Threads, Timeout = budget ?? DefaultBudget };
+        var options =
+            new CheckOptions { SessionOrder = _options.SessionOrder, Threads = _options.Threads, Timeout = budget ?? DefaultBudget };
         var effort = new Effort(options, cancellation);
         var (core, isMinimal) = CoreFinder.Find(_history, _rules, refutation, effort);
 
         // The argument gets what is left of the budget, and a moment at least, since a small core needs no more.
         using var arguing = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        arguing.CancelAfter((int)Math.Clamp((options.Timeout.Value - effort.Elapsed).TotalMilliseconds, LeastMillisecondsToArgue, int.MaxValue));
+        arguing.CancelAfter(
+            (int)Math.Clamp((options.Timeout.Value - effort.Elapsed).TotalMilliseconds, LeastMillisecondsToArgue, int.MaxValue));
         return Explaining.Explainer.Explain(core, _rules, _options.SessionOrder, isMinimal, Check, arguing.Token);
 
         Verdict Check(History history, LevelRules rules, bool sessionOrder) =>
-            Ladder.Decide(history, [rules], new Effort(options with { SessionOrder = sessionOrder, Timeout = null }, arguing.Token))[0].Verdict;
+            Ladder.Decide(history, [rules], new Effort(options with { SessionOrder = sessionOrder, Timeout = null }, arguing.Token))
+                .Single().Verdict;
     }
 }

@@ -27,7 +27,8 @@ public static class Checker
     /// <param name="history">What the clients saw. If it has no times, the real-time levels are left out.</param>
     /// <param name="options">How to check. The time limit is for all levels together.</param>
     /// <param name="cancellation">Ends the check, with an unknown verdict for the levels not yet decided; it does not throw.</param>
-    public static IReadOnlyList<CheckResult> CheckAll(History history, CheckOptions? options = null, CancellationToken cancellation = default)
+    public static IReadOnlyList<CheckResult> CheckAll(
+        History history, CheckOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(history);
         return Decide(history, [.. LevelRules.All.Where(rules => history.HasTimes || !rules.RealTime)], options, cancellation);

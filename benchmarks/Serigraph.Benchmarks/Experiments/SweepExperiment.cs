@@ -43,7 +43,8 @@ internal static class SweepExperiment
             var input = bench.InCorpus($"paper/sweep/{string.Join('_', fields)}.bincode");
             Job?[] jobs = [bench.Serigraph(input), bench.VeriStrong(input), bench.VeriStrong(input, "--solver", "monosat-baseline")];
             if (!measured.TryGetValue(input.Path, out var all))
-                measured[input.Path] = all = Race.Run([.. jobs.Select(job => job is null ? null : job with { LimitSeconds = LimitSeconds })]);
+                measured[input.Path] = all =
+                    Race.Run([.. jobs.Select(job => job is null ? null : job with { LimitSeconds = LimitSeconds })]);
             return all;
         }
     }

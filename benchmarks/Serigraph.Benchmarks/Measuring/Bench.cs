@@ -21,7 +21,9 @@ internal sealed class Bench(string serigraph, string corpus) : IDisposable
 
     public string InScratch(string name) => Path.Combine(_scratch.FullName, name);
 
-    /// <summary>Simulates 50 sessions of 20 operations a transaction over half as many keys as transactions, unless told otherwise.</summary>
+    /// <summary>
+    /// Simulates 50 sessions of 20 operations a transaction over half as many keys as transactions, unless told otherwise.
+    /// </summary>
     public Input Generated(string name, int transactions, string flags = "", int sessions = 50, string extension = "bincode")
     {
         var arguments = $"--sessions {sessions} --transactions {transactions / sessions} --keys {transactions / 2} {flags}".TrimEnd();

@@ -44,17 +44,18 @@ internal sealed class CheckRunner(CheckRequest request, Streams streams, Cancell
         {
             var reason = stop is OutOfMemoryException ? UnknownReasons.MemoryLimit
                 : interruption.IsCancellationRequested ? UnknownReasons.Cancelled : UnknownReasons.TimeLimit;
-            var asked = request.Rules is { } only ? [only] : LevelRules.All.Where(rules => !rules.RealTime);
-            return new Outcome(path, null, request.Options.SessionOrder, [.. asked.Select(rules => new LevelOutcome(rules, null, reason))], _clock.Elapsed);
+            return Outcome.Unchecked(path, request, reason, hasTimes: false) with { LoadTime = _clock.Elapsed };
         }
 
         var loadTime = _clock.Elapsed;
         if (request.Rules is { RealTime: true } && !history.HasTimes)
             throw new HistoryFormatException(path, $"{request.Rules.Name} needs the times of the transactions, and this history has none");
         var options = request.Options with { Timeout = TimeLeft, Progress = progress };
-        var results = request.Rules is { } one ? [Checker.Check(history, one.Level, options, interruption)] : Checker.CheckAll(history, options, interruption);
-        return new Outcome(
-            path, history, options.SessionOrder, [.. results.Select(result => new LevelOutcome(LevelRules.Of(result.Level), result, result.UnknownReason))], loadTime);
+        var results = request.Rules is { } one
+            ? [Checker.Check(history, one.Level, options, interruption)]
+            : Checker.CheckAll(history, options, interruption);
+        var levels = results.Select(result => new LevelOutcome(LevelRules.Of(result.Level), result, result.UnknownReason));
+        return new Outcome(path, history, options.SessionOrder, [.. levels], loadTime);
     }
 
     /// <summary>Prints the verdicts, explains them and writes the files. Returns the exit code.</summary>

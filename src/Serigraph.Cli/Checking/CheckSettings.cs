@@ -6,21 +6,29 @@ using Serigraph.Levels;
 namespace Serigraph.Cli.Checking;
 
 /// <summary>What to check and what to write. Rules is null for every level.</summary>
-internal sealed record CheckRequest(LevelRules? Rules, CheckOptions Options, TimeSpan ExplainBudget, bool Json, bool Stats, EvidenceFiles Files);
+internal sealed record CheckRequest(
+    LevelRules? Rules, CheckOptions Options, TimeSpan ExplainBudget, bool Json, bool Stats, EvidenceFiles Files);
 
 /// <summary>The options of every command that ends in a verdict.</summary>
 internal sealed class CheckSettings
 {
     private const string AllLevels = "all";
+    
+    private static readonly string LevelNames = string.Join(", ", LevelRules.All.Select(rules => rules.Name));
 
     private readonly Option<string> _level = new("--level") { HelpName = "level", Validators = { ValidateLevel } };
-    private readonly Option<bool> _noSessionOrder = new("--no-session-order") { Description = "Let a session's transactions take effect in any order." };
+    private readonly Option<bool> _noSessionOrder =
+        new("--no-session-order") { Description = "Let a session's transactions take effect in any order." };
     private readonly Option<TimeSpan?> _timeout = Seconds("--timeout", "Answer unknown after this long on one history.");
-    private readonly Option<TimeSpan?> _explainTimeout = Seconds("--explain-timeout", "Stop shrinking a core after this long [default: 10].");
-    private readonly Option<int> _memoryLimit = AtLeast(32, "--memory-limit", "MB", "Answer unknown rather than use more memory than this.");
-    private readonly Option<int> _threads = AtLeast(1, "--threads", "count", "The most threads to check with [default: one for each processor].");
+    private readonly Option<TimeSpan?> _explainTimeout =
+        Seconds("--explain-timeout", "Stop shrinking a core after this long [default: 10].");
+    private readonly Option<int> _memoryLimit =
+        AtLeast(32, "--memory-limit", "MB", "Answer unknown rather than use more memory than this.");
+    private readonly Option<int> _threads =
+        AtLeast(1, "--threads", "count", "The most threads to check with [default: one for each processor].");
     private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object a line for each history and level." };
-    private readonly Option<bool> _stats = new("--stats") { Description = "Show the time of each stage, and what pruning and the solver did." };
+    private readonly Option<bool> _stats =
+        new("--stats") { Description = "Show the time of each stage, and what pruning and the solver did." };
     private readonly Option<string> _core = File("--core", "Write a violation's core, a history that fails by itself.");
     private readonly Option<string> _dot = File("--dot", "Write a violation's graph for Graphviz.");
     private readonly Option<string> _witness = File("--witness", "Write a satisfied level's witness, for `serigraph verify`.");
@@ -30,8 +38,9 @@ internal sealed class CheckSettings
     /// <param name="defaultLevel">What is checked without --level, in words for the help.</param>
     public CheckSettings(Command command, string defaultLevel = "serializable")
     {
-        _level.Description = $"{string.Join(", ", LevelRules.All.Select(rules => rules.Name))}, or all. ser and si are short names [default: {defaultLevel}].";
-        foreach (var option in (Option[])[_level, _noSessionOrder, _timeout, _json, _core, _witness, _report, _dot, _explainTimeout, _memoryLimit, _threads, _stats])
+        _level.Description = $"{LevelNames}, or all. ser and si are short names [default: {defaultLevel}].";
+        Option[] asking = [_level, _noSessionOrder, _timeout], telling = [_json, _core, _witness, _report, _dot];
+        foreach (var option in (Option[])[.. asking, .. telling, _explainTimeout, _memoryLimit, _threads, _stats])
             command.Options.Add(option);
     }
 
@@ -42,7 +51,12 @@ internal sealed class CheckSettings
             MemoryLimit.Set(megabytes);
         return new CheckRequest(
             parsed.GetValue(_level) is { } name ? LevelRules.Named(name) : LevelRules.Of(defaultLevel),
-            new CheckOptions { SessionOrder = !parsed.GetValue(_noSessionOrder), Timeout = parsed.GetValue(_timeout), Threads = parsed.GetValue(_threads) },
+            new CheckOptions
+            {
+                SessionOrder = !parsed.GetValue(_noSessionOrder),
+                Timeout = parsed.GetValue(_timeout),
+                Threads = parsed.GetValue(_threads),
+            },
             parsed.GetValue(_explainTimeout) ?? CheckResult.DefaultBudget,
             parsed.GetValue(_json),
             parsed.GetValue(_stats),
@@ -51,8 +65,9 @@ internal sealed class CheckSettings
 
     private static void ValidateLevel(OptionResult result)
     {
-        if (result.Tokens is [{ Value: var name }] && LevelRules.Named(name) is null && !name.Equals(AllLevels, StringComparison.OrdinalIgnoreCase))
-            result.AddError($"--level: there is no level '{name}'. Choose from {string.Join(", ", LevelRules.All.Select(rules => rules.Name))} or all.");
+        if (result.Tokens is [{ Value: var name }] && LevelRules.Named(name) is null
+            && !name.Equals(AllLevels, StringComparison.OrdinalIgnoreCase))
+            result.AddError($"--level: there is no level '{name}'. Choose from {LevelNames} or all.");
     }
 
     private static Option<string> File(string name, string description) => new(name) { Description = description, HelpName = "file" };

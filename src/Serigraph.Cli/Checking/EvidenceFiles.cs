@@ -27,8 +27,10 @@ internal sealed record EvidenceFiles(string? Core, string? Dot, string? Witness,
 
         // Earlier evidence may be replaced, even if it was put beside the history.
         static bool IsInside(string path, string folder) =>
-            Path.GetFullPath(path).StartsWith(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)) + Path.DirectorySeparatorChar, StringComparison.Ordinal)
-            && (path.EndsWith(".log", StringComparison.OrdinalIgnoreCase) || Path.GetFileName(path).StartsWith("history.", StringComparison.OrdinalIgnoreCase));
+            Path.GetFullPath(path).StartsWith(
+                Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)) + Path.DirectorySeparatorChar, StringComparison.Ordinal)
+            && (path.EndsWith(".log", StringComparison.OrdinalIgnoreCase)
+                || Path.GetFileName(path).StartsWith("history.", StringComparison.OrdinalIgnoreCase));
     }
 
     /// <summary>Writes what there is to write, and says what there is not. Returns false if a file could not be written.</summary>

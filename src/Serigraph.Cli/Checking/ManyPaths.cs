@@ -16,7 +16,9 @@ internal static class ManyPaths
         for (var index = 0; index < paths.Length; index++)
         {
             var task = results[index].Task;
-            using (streams.ShowsProgress && !task.IsCompleted ? new ProgressLine(streams.Errors, $"history {index + 1} of {paths.Length}") : null)
+            using (streams.ShowsProgress && !task.IsCompleted
+                ? new ProgressLine(streams.Errors, $"history {index + 1} of {paths.Length}")
+                : null)
                 Task.WaitAny(task);
             var (output, errors, code) = task.GetAwaiter().GetResult();
             streams.Output.Write(output);

@@ -35,7 +35,9 @@ internal sealed record Outcome(string Path, History? History, bool SessionOrder,
 
     public LevelOutcome? FirstFailure => Levels.FirstOrDefault(level => level.Verdict == Verdict.Violated);
 
-    /// <summary>The satisfied levels that no other satisfied level implies: two if serializability and strong snapshot isolation are.</summary>
+    /// <summary>
+    /// The satisfied levels that no other satisfied level implies: two if serializability and strong snapshot isolation are.
+    /// </summary>
     public IEnumerable<LevelOutcome> Strongest => Levels.Where(level => level.Verdict == Verdict.Satisfied
         && !Levels.Any(other => other != level && other.Verdict == Verdict.Satisfied && other.Rules.Implies(level.Rules)));
 
@@ -54,4 +56,11 @@ internal sealed record Outcome(string Path, History? History, bool SessionOrder,
         ("clauses", counted.Clauses), ("twoWidthClauses", counted.TwoWidthClauses), ("decisions", counted.Decisions),
         ("conflicts", counted.Conflicts),
     ];
+
+    /// <summary>An unknown verdict for each level asked for, when there is no history to check.</summary>
+    public static Outcome Unchecked(string path, CheckRequest request, string reason, bool hasTimes)
+    {
+        var asked = request.Rules is { } only ? [only] : LevelRules.All.Where(rules => hasTimes || !rules.RealTime);
+        return new(path, null, request.Options.SessionOrder, [.. asked.Select(rules => new LevelOutcome(rules, null, reason))], default);
+    }
 }

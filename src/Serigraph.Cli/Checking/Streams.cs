@@ -11,7 +11,10 @@ internal sealed record Streams(TextWriter Output, TextWriter Errors, bool Color 
         var isDumb = Environment.GetEnvironmentVariable("TERM") == "dumb";
         var wantsColor = !isDumb && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
         return new Streams(
-            output, errors, wantsColor && output == Console.Out && !Console.IsOutputRedirected, !isDumb && errors == Console.Error && !Console.IsErrorRedirected);
+            output,
+            errors,
+            Color: wantsColor && output == Console.Out && !Console.IsOutputRedirected,
+            ShowsProgress: !isDumb && errors == Console.Error && !Console.IsErrorRedirected);
     }
 
     /// <summary>Prints the one line that bad usage or input gets, and returns its exit code.</summary>

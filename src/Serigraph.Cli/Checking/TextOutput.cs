@@ -25,8 +25,10 @@ internal sealed class TextOutput(TextWriter output, bool color)
             text.Append("  ").Append(level.Rules.Name.PadRight(width)).AppendLine(VerdictOf(level));
         var hedge = outcome.Levels.Any(level => level.Verdict == Verdict.Unknown) ? "is known to " : null;
         var strongest = string.Join(" and ", outcome.Strongest.Select(level => level.Rules.Name));
-        text.AppendLine(null, $"Strongest level that {(hedge is null ? "holds" : hedge + "hold")}: {(strongest.Length > 0 ? strongest : "none")}");
-        output.WriteLine(text.Append(null, $"First level that {(hedge is null ? "fails" : hedge + "fail")}: {outcome.FirstFailure?.Rules.Name ?? "none"}"));
+        text.AppendLine(
+            null, $"Strongest level that {(hedge is null ? "holds" : hedge + "hold")}: {(strongest.Length > 0 ? strongest : "none")}");
+        output.WriteLine(text.Append(
+            null, $"First level that {(hedge is null ? "fails" : hedge + "fail")}: {outcome.FirstFailure?.Rules.Name ?? "none"}"));
     }
 
     public void WriteDetails(Outcome outcome, bool withStatistics)
@@ -36,7 +38,8 @@ internal sealed class TextOutput(TextWriter output, bool color)
             TextReport.Write(text, explanation, color);
         if (withStatistics)
         {
-            text.WriteLine($"  time in ms: {string.Join(", ", outcome.Times.Select(each => $"{each.Stage} {each.Time.TotalMilliseconds:0.0}"))}");
+            text.WriteLine(
+                $"  time in ms: {string.Join(", ", outcome.Times.Select(each => $"{each.Stage} {each.Time.TotalMilliseconds:0.0}"))}");
             text.WriteLine($"  {string.Join(", ", outcome.Counts.Select(each => $"{Words(each.Name)} {each.Count}"))}");
         }
         output.Write(text.ToString());
@@ -44,7 +47,8 @@ internal sealed class TextOutput(TextWriter output, bool color)
 
     private static string Count(int count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
-    private static string Words(string camelCase) => string.Concat(camelCase.Select(letter => char.IsUpper(letter) ? $" {char.ToLowerInvariant(letter)}" : $"{letter}"));
+    private static string Words(string camelCase) =>
+        string.Concat(camelCase.Select(letter => char.IsUpper(letter) ? $" {char.ToLowerInvariant(letter)}" : $"{letter}"));
 
     private string VerdictOf(LevelOutcome level)
     {
@@ -54,6 +58,7 @@ internal sealed class TextOutput(TextWriter output, bool color)
             Verdict.Violated => 31,
             _ => 33,
         };
-        return (color ? $"\e[1;{code}m{level.Word}\e[0m" : level.Word) + (level.UnknownReason is { } reason ? $": {TerminalText.Escape(reason)}" : "");
+        return (color ? $"\e[1;{code}m{level.Word}\e[0m" : level.Word)
+            + (level.UnknownReason is { } reason ? $": {TerminalText.Escape(reason)}" : "");
     }
 }

@@ -17,10 +17,15 @@ internal static class CheckCommand
 
     public static Command Create()
     {
-        var paths = new Argument<string[]>("PATH") { Description = "A history file or folder, or - for standard input.", Arity = ArgumentArity.OneOrMore };
+        var paths = new Argument<string[]>("PATH")
+        {
+            Description = "A history file or folder, or - for standard input.",
+            Arity = ArgumentArity.OneOrMore,
+        };
         paths.Validators.Add(result =>
         {
-            if (result.Tokens.FirstOrDefault(token => token.Value.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(token.Value)) is { } stray)
+            if (result.Tokens.FirstOrDefault(token =>
+                token.Value.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(token.Value)) is { } stray)
                 result.AddError($"there is no option '{stray.Value}'.");
         });
         var command = new Command("check", Description) { paths };
@@ -34,13 +39,14 @@ internal static class CheckCommand
             if (FindFault(given, request.Files) is { } fault)
                 return streams.Fail(fault);
             var threads = request.Options.Threads > 0 ? request.Options.Threads : Environment.ProcessorCount;
-            request = request with { Options = switches.Apply(request.Options, parsed) with { Threads = Math.Max(1, threads / given.Length) } };
+            var options = switches.Apply(request.Options, parsed) with { Threads = Math.Max(1, threads / given.Length) };
             var loadOptions = input.From(parsed);
             using var interruption = new Interruption();
             return given is [var only] ? Check(only, streams) : ManyPaths.Run(given, threads, streams, Check);
 
             int Check(string path, Streams into) =>
-                new CheckRunner(request, into, interruption.Token).Run(path, cancellation => InputOptions.Load(path, loadOptions, cancellation));
+                new CheckRunner(request with { Options = options }, into, interruption.Token)
+                    .Run(path, cancellation => InputOptions.Load(path, loadOptions, cancellation));
         });
         return command;
     }

@@ -13,9 +13,12 @@ internal sealed class EngineSwitches
     }.AcceptOnlyFromAmong("on-demand", UpFront);
 
     private readonly Option<bool> _noPruning = new("--no-pruning") { Description = "For experiments: skip pruning." };
-    private readonly Option<bool> _noTwoWidth = new("--no-two-width") { Description = "For experiments: leave 2-width cycle clauses out of the up-front encoding." };
-    private readonly Option<bool> _noPolarity = new("--no-polarity") { Description = "For experiments: do not let the current order guide decisions." };
-    private readonly Option<bool> _noShortcuts = new("--no-shortcuts") { Description = "For experiments: run only the level's own pipeline, with no clock first and no detours." };
+    private readonly Option<bool> _noTwoWidth =
+        new("--no-two-width") { Description = "For experiments: leave 2-width cycle clauses out of the up-front encoding." };
+    private readonly Option<bool> _noPolarity =
+        new("--no-polarity") { Description = "For experiments: do not let the current order guide decisions." };
+    private readonly Option<bool> _noShortcuts =
+        new("--no-shortcuts") { Description = "For experiments: run only the level's own pipeline, with no clock first and no detours." };
 
     public EngineSwitches(Command command)
     {

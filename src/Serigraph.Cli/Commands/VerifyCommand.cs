@@ -50,7 +50,8 @@ internal static class VerifyCommand
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new HistoryFormatException(path, Directory.Exists(path) ? "is a folder" : File.Exists(path) ? $"cannot be read: {e.Message}" : "no such file", e);
+            var cause = Directory.Exists(path) ? "is a folder" : File.Exists(path) ? $"cannot be read: {e.Message}" : "no such file";
+            throw new HistoryFormatException(path, cause, e);
         }
     }
 }

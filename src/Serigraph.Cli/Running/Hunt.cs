@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Serigraph.Cli.Checking;
 using Serigraph.Deciding;
-using Serigraph.Levels;
 using Serigraph.Reports;
 using Serigraph.Workloads;
 using Serigraph.Workloads.Drivers;
@@ -39,7 +38,7 @@ internal sealed class Hunt(Target target, string version, CheckRequest request, 
 
             var outcome = whyUnchecked is null
                 ? _runner.Check(file.Path, cancellation => InputOptions.Load(file.Path, new LoadOptions(), cancellation))
-                : Unchecked(file.Path, whyUnchecked);
+                : Outcome.Unchecked(file.Path, request, whyUnchecked, hasTimes: true);
             var isSatisfied = outcome.Levels.All(level => level.Verdict == Verdict.Satisfied);
             var isLast = number == Rounds || _clock.Elapsed >= Duration || interruption.IsCancellationRequested
                 || whyUnchecked is not null || outcome.FirstFailure is not null;
@@ -83,12 +82,6 @@ internal sealed class Hunt(Target target, string version, CheckRequest request, 
         recorder.Describe("workload", shape.Name);
         recorder.Describe("seed", shape.Seed);
         return recorder;
-    }
-
-    private Outcome Unchecked(string path, string reason)
-    {
-        var asked = request.Rules is { } only ? [only] : LevelRules.All;
-        return new(path, null, request.Options.SessionOrder, [.. asked.Select(rules => new LevelOutcome(rules, null, reason))], default);
     }
 
     private bool Keep(HistoryFile file, Round round)

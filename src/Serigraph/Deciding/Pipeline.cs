@@ -7,7 +7,9 @@ using Serigraph.Support;
 
 namespace Serigraph.Deciding;
 
-/// <summary>The paper's VerifySER, for any level: construct, prune, encode, solve. With a clock, real time is part of the question.</summary>
+/// <summary>
+/// The paper's VerifySER, for any level: construct, prune, encode, solve. With a clock, real time is part of the question.
+/// </summary>
 internal sealed class Pipeline(KeyAccesses accesses, LevelRules rules, bool sessionOrder, Clock? clock, Effort effort) : IAttempt
 {
     private const int ConflictsBetweenRestarts = 100;

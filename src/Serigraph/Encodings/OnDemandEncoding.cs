@@ -97,10 +97,11 @@ internal sealed class OnDemandEncoding : IEncoding
         }
 
         var writer = selectors.Writers[chosen];
+        var entry = writer == Access.Initial ? writer : _nodes.EntryOf(writer);
         if (_formula.PositionOf(writer) > _formula.PositionOf(start))
             Repair([!selectors[chosen], _formula.Before(writer, start)]);
         else
-            Repair([!selectors[chosen], _formula.Before(bad, writer == Access.Initial ? writer : _nodes.EntryOf(writer)), _formula.Before(start, bad)]);
+            Repair([!selectors[chosen], _formula.Before(bad, entry), _formula.Before(start, bad)]);
     }
 
     private void Repair(Span<Lit> clause) => _formula.Repair(clause, static _ => long.MaxValue);
@@ -131,7 +132,8 @@ internal sealed class OnDemandEncoding : IEncoding
     {
         var events = _timeline.Events;
         var (readAt, cost) = (_formula.PositionOf(events[slot].Node), 0L);
-        for (var write = _timeline.NextWrite(slot, -1); _formula.PositionOf(events[write].Node) > writerAt; write = _timeline.NextWrite(write, -1))
+        for (var write = _timeline.NextWrite(slot, -1); _formula.PositionOf(events[write].Node) > writerAt;
+            write = _timeline.NextWrite(write, -1))
         {
             var at = _formula.PositionOf(events[write].Node);
             cost += events[write].Value == events[slot].Value ? 0 : Math.Min(at - writerAt, readAt - at);

@@ -92,7 +92,10 @@ internal sealed class UpFrontEncoding : IEncoding
             _formula.Solver.AddPermanent([_formula.Before(first, _nodes.StartOf[second]), _formula.Before(second, _nodes.StartOf[first])]);
     }
 
-    /// <summary>The paper's PickPolarity: an edge goes the way the order has it. A selector holds if its writer is the one that the read would see.</summary>
+    /// <summary>
+    /// The paper's PickPolarity: an edge goes the way the order has it. A selector holds if its writer is the one that the read would
+    /// see.
+    /// </summary>
     private Lit PickPolarity(Lit lit)
     {
         var solver = _formula.Solver;

@@ -32,7 +32,8 @@ internal sealed class WeakEncoding : IEncoding
     public WeakEncoding(Formula formula, KeyAccesses accesses, ExternalReads reads, WriteIndex index, Visible visible, Effort effort)
     {
         (_formula, _accesses, _reads, _index, _effort) = (formula, accesses, reads, index, effort);
-        _visibility = new VisibilityPaths(visible, accesses.Members, reads, formula.Order.Position, read => Allows(read, reads.Writers[read]));
+        _visibility =
+            new VisibilityPaths(visible, accesses.Members, reads, formula.Order.Position, read => Allows(read, reads.Writers[read]));
         _hasSelectors = new bool[accesses.Members.Count];
         index.ExpectReads(reads.Writers.Length);
     }
@@ -88,7 +89,9 @@ internal sealed class WeakEncoding : IEncoding
         return true;
     }
 
-    /// <summary>Takes the solver's choice if it has one, else the choice so far if it is still possible, else the latest possible writer.</summary>
+    /// <summary>
+    /// Takes the solver's choice if it has one, else the choice so far if it is still possible, else the latest possible writer.
+    /// </summary>
     private bool Choose(int read, int reader)
     {
         ref var writer = ref _reads.Writers[read];
@@ -174,10 +177,13 @@ internal sealed class WeakEncoding : IEncoding
 
     private bool Precedes(int writer, int reader) => _formula.PositionOf(writer) < _formula.PositionOf(reader);
 
-    private bool Allows(int read, int writer) => !_selectors.TryGetValue(read, out var selectors) || !_formula.Solver.IsFalse(selectors.Of(writer));
+    private bool Allows(int read, int writer) =>
+        !_selectors.TryGetValue(read, out var selectors) || !_formula.Solver.IsFalse(selectors.Of(writer));
 
     private int? SolversChoice(int read) =>
-        _selectors.TryGetValue(read, out var selectors) && selectors.Chosen(_formula.Solver) is >= 0 and var index ? selectors.Writers[index] : null;
+        _selectors.TryGetValue(read, out var selectors) && selectors.Chosen(_formula.Solver) is >= 0 and var index
+            ? selectors.Writers[index]
+            : null;
 
     private Lit SelectorOfChoice(int read) => _reads.Reads[read].HasSoleWriter ? Lit.True : SelectorsOf(read).Of(_reads.Writers[read]);
 

@@ -29,7 +29,8 @@ internal sealed class ListStore(History history)
     {
         var list = history.ListAt(read.Value);
         ReadOnlySpan<int> own = HasOwn(transaction, read.Key) ? CollectionsMarshal.AsSpan(_own[read.Key].Elements) : [];
-        return list.Length == version + own.Length && list.EndsWith(own) && list.StartsWith(CollectionsMarshal.AsSpan(Committed(read.Key))[..version]);
+        return list.Length == version + own.Length && list.EndsWith(own)
+            && list.StartsWith(CollectionsMarshal.AsSpan(Committed(read.Key))[..version]);
     }
 
     private List<int> Committed(int key)

@@ -45,7 +45,8 @@ internal sealed class SnapshotReplay(History history, Witness witness, int[] sta
             switch (op.Kind)
             {
                 case OpKind.Read when op.Value != (cell.OwnAt == at ? cell.OwnValue : cell.Value):
-                    return $"{names.Read(transaction, op)}, but in this order it would read {names.Value(cell.OwnAt == at ? cell.OwnValue : cell.Value)}";
+                    var due = cell.OwnAt == at ? cell.OwnValue : cell.Value;
+                    return $"{names.Read(transaction, op)}, but in this order it would read {names.Value(due)}";
                 case OpKind.Write:
                     (cell.OwnValue, cell.OwnAt) = (op.Value, at);
                     break;
@@ -70,8 +71,12 @@ internal sealed class SnapshotReplay(History history, Witness witness, int[] sta
             if (!op.IsWrite)
                 continue;
             ref var cell = ref _cells[op.Key];
-            if (cell.WrittenAt > startedAt && cell.WrittenAt != at && (witness.Rules.WritersExclude || _extendsWhatItSaw.Contains((transaction, op.Key))))
-                return $"{names.Of(transaction)} writes {names.Key(op.Key)}, which {names.Of(witness.Steps[cell.WrittenAt].Transaction)} wrote since it started";
+            if (cell.WrittenAt > startedAt && cell.WrittenAt != at
+                && (witness.Rules.WritersExclude || _extendsWhatItSaw.Contains((transaction, op.Key))))
+            {
+                var other = names.Of(witness.Steps[cell.WrittenAt].Transaction);
+                return $"{names.Of(transaction)} writes {names.Key(op.Key)}, which {other} wrote since it started";
+            }
             (cell.Value, cell.WrittenAt) = (op.Value, at);
             if (op.Kind == OpKind.Append)
                 _lists.Commit(op);

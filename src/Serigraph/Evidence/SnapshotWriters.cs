@@ -6,7 +6,9 @@ namespace Serigraph.Evidence;
 
 internal static class SnapshotWriters
 {
-    /// <summary>The writers that a weak level's witness needs, when each read sees the last commit before its transaction's start.</summary>
+    /// <summary>
+    /// The writers that a weak level's witness needs, when each read sees the last commit before its transaction's start.
+    /// </summary>
     public static Choices Of(History history, OrderStep[] steps)
     {
         var lastWriter = Buffers.Filled(history.KeyCount, Choices.InitialState);

@@ -62,7 +62,8 @@ internal static class Verifier
         }
         for (var transaction = 0; transaction < commitAt.Length; transaction++)
         {
-            if (commitAt[transaction] == Never && (startAt[transaction] != Never || history.Transactions[transaction].Outcome == Outcome.Committed))
+            if (commitAt[transaction] == Never
+                && (startAt[transaction] != Never || history.Transactions[transaction].Outcome == Outcome.Committed))
                 return new Fault(Never, $"{names.Of(transaction)} never commits");
         }
         return null;
@@ -76,7 +77,8 @@ internal static class Verifier
         {
             ref readonly var header = ref history.Transactions[transaction];
             if (previous[header.Session] is { } earlier && startAt[transaction] < Math.Min(commitAt[earlier], first?.Step ?? Never))
-                first = new Fault(startAt[transaction], $"{names.Of(transaction)} runs before {names.Of(earlier)}, which precedes it in its session");
+                first = new Fault(
+                    startAt[transaction], $"{names.Of(transaction)} runs before {names.Of(earlier)}, which precedes it in its session");
             if (header.Outcome == Outcome.Committed)
                 previous[header.Session] = transaction;
         }

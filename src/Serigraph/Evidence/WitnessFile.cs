@@ -4,7 +4,9 @@ using Serigraph.Levels;
 
 namespace Serigraph.Evidence;
 
-/// <summary>The witness format: JSON Lines, a header and then one step a line. Transactions go by their number in the history, from 1.</summary>
+/// <summary>
+/// The witness format: JSON Lines, a header and then one step a line. Transactions go by their number in the history, from 1.
+/// </summary>
 internal static class WitnessFile
 {
     private const int Version = 1;
@@ -60,11 +62,13 @@ internal static class WitnessFile
         catch (Exception e) when (e is FormatException or JsonException or InvalidOperationException)
         {
             var column = e is JsonException { BytePositionInLine: { } offset } ? offset + 1 : 1;
-            throw new HistoryFormatException($"{path}:{number}:{column}", e is FormatException ? e.Message : "not a witness: the line is not valid JSON");
+            var cause = e is FormatException ? e.Message : "not a witness: the line is not valid JSON";
+            throw new HistoryFormatException($"{path}:{number}:{column}", cause);
         }
 
         var (rules, sessionOrder, transactions) = header ?? throw new HistoryFormatException(path, "not a witness: the file is empty");
-        return new Witness(rules, sessionOrder, transactions, [.. steps], rules.OrderDecidesReads ? null : new Choices([.. writers], [.. first]));
+        var choices = rules.OrderDecidesReads ? null : new Choices([.. writers], [.. first]);
+        return new Witness(rules, sessionOrder, transactions, [.. steps], choices);
     }
 
     private static (LevelRules, bool, int) ReadHeader(JsonElement header)

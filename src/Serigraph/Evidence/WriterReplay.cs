@@ -152,7 +152,8 @@ internal sealed class WriterReplay(History history, Witness witness, Choices cho
             var (writerAt, readerAt, read, _) = skipped;
             var isVisible = witness.Rules.Visibility == Visibility.EarlierReads
                 ? SourcesOf(readerAt)[..(read - _firstSource[readerAt])].Contains(writerAt)
-                : SourcesOf(readerAt).Contains(writerAt) || (witness.SessionOrder && IsCommitted(writerAt) && SessionAt(writerAt) == SessionAt(readerAt));
+                : SourcesOf(readerAt).Contains(writerAt)
+                    || (witness.SessionOrder && IsCommitted(writerAt) && SessionAt(writerAt) == SessionAt(readerAt));
             if (isVisible)
                 return skipped;
         }

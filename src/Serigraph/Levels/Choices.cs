@@ -1,6 +1,8 @@
 namespace Serigraph.Levels;
 
-/// <summary>At the weak levels, the writer of each external read: for each commit in turn, its transaction's reads in program order.</summary>
+/// <summary>
+/// At the weak levels, the writer of each external read: for each commit in turn, its transaction's reads in program order.
+/// </summary>
 /// <param name="Writers">Transactions, or <see cref="InitialState"/>.</param>
 /// <param name="First">By commit, where its writers begin; one more entry closes the last.</param>
 internal sealed record Choices(int[] Writers, int[] First)

@@ -151,7 +151,8 @@ internal sealed class ListKey(History history, int key)
 
     private int OwnBlock(int transaction) => _blocks.Count > 0 && _blocks[^1].Transaction == transaction ? _blocks.Count - 1 : -1;
 
-    private ReadOnlySpan<int> ElementsOf(int block) => block < 0 ? [] : _elements.AsSpan().Slice(_blocks[block].First, _blocks[block].Length);
+    private ReadOnlySpan<int> ElementsOf(int block) =>
+        block < 0 ? [] : _elements.AsSpan().Slice(_blocks[block].First, _blocks[block].Length);
 
     private ReadOnlySpan<int> SeenBy(Reading reading) => history.ListAt(history.Ops[reading.OpIndex].Value)[..reading.Length];
 }

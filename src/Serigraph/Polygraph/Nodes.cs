@@ -48,7 +48,8 @@ internal sealed class Nodes
     /// <summary>The member that a node belongs to, or <see cref="Members.None"/> for a moment in time.</summary>
     public int MemberOf(int node) => node < Members.Count ? node : node < Count ? _memberOfStart[node - Members.Count] : Members.None;
 
-    public Refutation Refute(IEnumerable<int> suspects, int[] order) => new(TransactionsOf(suspects), TransactionsOf(order.Where(IsCommit)));
+    public Refutation Refute(IEnumerable<int> suspects, int[] order) =>
+        new(TransactionsOf(suspects), TransactionsOf(order.Where(IsCommit)));
 
     /// <summary>An order of nodes as the starts and commits of transactions.</summary>
     public OrderStep[] ToSteps(ReadOnlySpan<int> order)

@@ -62,7 +62,8 @@ internal sealed class KeySweep(KeyAccesses accesses, Nodes nodes, KnownGraph gra
         if (_entries.Length < onKey.Length)
         {
             var size = 2 * onKey.Length;
-            (_entries, _sortKeys, _roots, _stack, _found) = (new Entry[size], new long[size], new int[size], new int[size], new Candidate[size]);
+            (_entries, _sortKeys, _roots, _stack, _found) =
+                (new Entry[size], new long[size], new int[size], new int[size], new Candidate[size]);
         }
         var sortKeys = _sortKeys.AsSpan(0, onKey.Length);
         var (position, startOf) = (graph.Position, nodes.StartOf);
@@ -128,7 +129,8 @@ internal sealed class KeySweep(KeyAccesses accesses, Nodes nodes, KnownGraph gra
             ref readonly var entry = ref entries[rank];
             if (entry.IsWrite)
             {
-                if ((nodes.HasExclusions && !SeparateFromEarlier(key, entries, entry.Member, job)) || !Plant(entries, rank, isForward: true))
+                if ((nodes.HasExclusions && !SeparateFromEarlier(key, entries, entry.Member, job))
+                    || !Plant(entries, rank, isForward: true))
                     return false;
                 continue;
             }

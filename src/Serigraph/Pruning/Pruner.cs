@@ -35,7 +35,8 @@ internal sealed class Pruner(KeyAccesses accesses, Nodes nodes, KnownGraph graph
         if (!effort.Options.Pruning)
         {
             for (var job = 0; job < _jobs.Length; job++)
-                _jobs[job].Open.UnlistedKeys.AddRange(Enumerable.Range(accesses.Jobs[job].FirstKey, accesses.Jobs[job].EndKey - accesses.Jobs[job].FirstKey));
+                _jobs[job].Open.UnlistedKeys.AddRange(
+                    Enumerable.Range(accesses.Jobs[job].FirstKey, accesses.Jobs[job].EndKey - accesses.Jobs[job].FirstKey));
             return null;
         }
 

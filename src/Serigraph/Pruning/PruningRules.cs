@@ -60,7 +60,9 @@ internal sealed class PruningRules(Nodes nodes, Reachability reach)
         return remaining == goodCount ? 0 : remaining;
     }
 
-    /// <summary>Of two writers that must not overlap, one that starts before the other commits must commit before that one starts.</summary>
+    /// <summary>
+    /// Of two writers that must not overlap, one that starts before the other commits must commit before that one starts.
+    /// </summary>
     public bool TryOrder(int earlier, int later, PruningJob job)
     {
         if (!reach.Reaches(nodes.StartOf[earlier], later))

@@ -61,6 +61,7 @@ internal static class Neighbourhoods
             related[transaction] = true;
         return related;
 
-        long Version(Op op) => Pair.Hashable(op.Key, op.Kind != OpKind.ReadList ? op.Value : history.ListAt(op.Value) is [.., var last] ? last : ValueTable.Null);
+        long Version(Op op) => Pair.Hashable(
+            op.Key, op.Kind != OpKind.ReadList ? op.Value : history.ListAt(op.Value) is [.., var last] ? last : ValueTable.Null);
     }
 }

@@ -24,7 +24,8 @@ internal sealed class Selection(History history)
 
     public Selection Copy() => new(History) { Transactions = [.. Transactions], Ops = [.. Ops] };
 
-    public Span<bool> OpsOf(int transaction) => Ops.AsSpan(History.Transactions[transaction].FirstOp, History.Transactions[transaction].OpCount);
+    public Span<bool> OpsOf(int transaction) =>
+        Ops.AsSpan(History.Transactions[transaction].FirstOp, History.Transactions[transaction].OpCount);
 
     public void SetWhole(int transaction, bool isSelected)
     {
@@ -32,7 +33,9 @@ internal sealed class Selection(History history)
         OpsOf(transaction).Fill(isSelected);
     }
 
-    /// <summary>A history of just what is selected, with the user's names and places. Origins maps its transactions to this history's.</summary>
+    /// <summary>
+    /// A history of just what is selected, with the user's names and places. Origins maps its transactions to this history's.
+    /// </summary>
     public (History Part, List<int> Origins) Extract()
     {
         var (origins, transactions, ops) = (new List<int>(), new List<Transaction>(), new List<Op>());

@@ -149,7 +149,8 @@ internal sealed class CycleTheory(KnownGraph graph, Reachability reach, MovableO
             if (!Visit(neighbour))
                 return false;
         }
-        for (var link = isForward ? _lastOut[node] : _lastIn[node]; link != NoLink; link = isForward ? links[link].NextOut : links[link].NextIn)
+        for (var link = isForward ? _lastOut[node] : _lastIn[node]; link != NoLink;
+            link = isForward ? links[link].NextOut : links[link].NextIn)
         {
             if (!Visit(isForward ? links[link].To : links[link].From))
                 return false;

@@ -55,7 +55,9 @@ internal sealed partial class Solver
         return _conflict.Count == 0;
     }
 
-    /// <summary>Moves a clause's watch off a false literal and returns null, or else acts on its other watched literal and returns that.</summary>
+    /// <summary>
+    /// Moves a clause's watch off a false literal and returns null, or else acts on its other watched literal and returns that.
+    /// </summary>
     private Lit? Revisit(int clause, Lit falsified)
     {
         var lits = _clauses[clause];

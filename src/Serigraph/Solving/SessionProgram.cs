@@ -23,7 +23,9 @@ internal sealed class SessionProgram
                     (timesWritten[access.Value], writeCount) = (timesWritten.GetValueOrDefault(access.Value) + 1, writeCount + 1);
             }
             foreach (ref readonly var access in accesses[key])
-                surprise[access.Member] += access.IsWrite ? 0 : Math.Min(MaxSurprise, Math.Log(writeCount / timesWritten.GetValueOrDefault(access.Value, 1)));
+                surprise[access.Member] += access.IsWrite
+                    ? 0
+                    : Math.Min(MaxSurprise, Math.Log(writeCount / timesWritten.GetValueOrDefault(access.Value, 1)));
         }
 
         Sessions = [.. members.TransactionOf.Order().Select(transaction => members.MemberOf[transaction])

@@ -166,7 +166,9 @@ internal sealed partial class Solver
         _clauseLimit += _clauseLimit / 16 + 1;
     }
 
-    /// <summary>Goes back to where the clause is unit, and makes its first literal true. The second must be the latest of the rest.</summary>
+    /// <summary>
+    /// Goes back to where the clause is unit, and makes its first literal true. The second must be the latest of the rest.
+    /// </summary>
     private void Assert(ReadOnlySpan<Lit> clause, int glue)
     {
         Backjump(clause.Length == 1 ? 0 : _variables[clause[1].Variable].Level);

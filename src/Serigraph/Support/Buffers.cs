@@ -25,7 +25,9 @@ internal static class Buffers
             Array.Resize(ref array, (int)Math.Clamp(2L * array.Length, length, Array.MaxLength));
     }
 
-    /// <summary>Starts loading memory that is needed soon. It is only a hint, so it does not matter if the collector moves that memory.</summary>
+    /// <summary>
+    /// Starts loading memory that is needed soon. It is only a hint, so it does not matter if the collector moves that memory.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static unsafe void Prefetch<T>(in T item)
     {

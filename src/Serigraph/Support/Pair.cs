@@ -10,6 +10,8 @@ internal static class Pair
 
     public static int Low(long pair) => (int)pair;
 
-    /// <summary>A dictionary key. A long hashes to its halves' xor, which for near neighbours takes few values; an odd factor spreads them.</summary>
+    /// <summary>
+    /// A dictionary key. A long hashes to its halves' xor, which for near neighbours takes few values; an odd factor spreads them.
+    /// </summary>
     public static long Hashable(int first, int second) => unchecked(Of(first, second) * -7046029254386353131);
 }

@@ -28,7 +28,8 @@ public class CheckCommandTests
         string[] paths = [.. Enumerable.Range(0, 60).Select(index => new[] { Satisfied, WriteSkew, "missing.jsonl" }[index % 3])];
         var result = Of(["check", "--json", .. paths]);
         Assert.Equal(paths, result.Field("path"));
-        Assert.Equal(paths.Select(path => path == Satisfied ? "satisfied" : path == WriteSkew ? "violated" : null), result.Field("verdict"));
+        Assert.Equal(
+            paths.Select(path => path == Satisfied ? "satisfied" : path == WriteSkew ? "violated" : null), result.Field("verdict"));
         Assert.Contains("no such file", result.Field("error")[2]);
         Assert.Equal(2, result.Code);
         Assert.Equal(1, Of("check", Satisfied, WriteSkew).Code);
@@ -72,7 +73,8 @@ public class CheckCommandTests
     [InlineData("no option '--levle'", "--levle", "si")]
     [InlineData("its folder does not exist", "--core", "/no/such/folder/core.jsonl")]
     [InlineData("one history at a time", "other.jsonl", "--core", "core.jsonl")]
-    public void Bad_usage_gets_one_line(string cause, params string[] arguments) => Of(["check", WriteSkew, .. arguments]).AssertFailsInOneLine(cause);
+    public void Bad_usage_gets_one_line(string cause, params string[] arguments) =>
+        Of(["check", WriteSkew, .. arguments]).AssertFailsInOneLine(cause);
 
     [Fact]
     public void Evidence_never_replaces_the_history()

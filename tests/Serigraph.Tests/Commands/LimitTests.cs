@@ -56,7 +56,8 @@ public sealed class LimitTests : IDisposable
     [InlineData("--transactions 500 --keys 50", "--encoding", "up-front", "--no-pruning")]
     public void The_memory_limit_gives_unknown_while_loading_and_while_checking(string shape, params string[] switches)
     {
-        using var check = new ChildProcess([.. ChildProcess.ThisBuild, "check", Generate(shape), "--memory-limit", "64", "--json", .. switches]);
+        using var check =
+            new ChildProcess([.. ChildProcess.ThisBuild, "check", Generate(shape), "--memory-limit", "64", "--json", .. switches]);
         Assert.Equal((3, "the memory limit was reached", ""), (check.ExitCode, check["reason"], check.Errors));
     }
 

@@ -27,7 +27,8 @@ public sealed class VerifyCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("serializable", """{"commit":2} {"commit":1}""", "step 1: transaction \"b\" read 1 from key \"x\", but in this order it would read null")]
+    [InlineData("serializable",
+        """{"commit":2} {"commit":1}""", "step 1: transaction \"b\" read 1 from key \"x\", but in this order it would read null")]
     [InlineData("serializable", """{"commit":1}""", "transaction \"b\" never commits")]
     [InlineData("serializable", """{"commit":1} {"commit":2} {"commit":3}""", "step 3: the history has no transaction number 3")]
     [InlineData("snapshot-isolation", """{"start":1} {"start":2} {"commit":1} {"commit":2}""", "step 2")]
@@ -47,7 +48,8 @@ public sealed class VerifyCommandTests : IDisposable
     [InlineData("""{"serigraph-witness":2}""", "newer than this program")]
     [InlineData("""{"serigraph-witness":1,"level":"best"}""", "names no level")]
     [InlineData("""{"serigraph-witness":1,"level":"si","sessionOrder":true,"transactions":2}""" + "\n{\"start\":", "w:2:")]
-    [InlineData("""{"serigraph-witness":1,"level":"si","sessionOrder":true,"transactions":2}""" + "\n{\"start\":0}", "whole numbers from 1")]
+    [InlineData("""{"serigraph-witness":1,"level":"si","sessionOrder":true,"transactions":2}"""
+        + "\n{\"start\":0}", "whole numbers from 1")]
     public void A_file_that_is_no_witness_is_bad_input(string text, string cause) => Verify(text).AssertFailsInOneLine(cause);
 
     [Fact]
