@@ -13,7 +13,7 @@ internal sealed record CheckRequest(
 internal sealed class CheckSettings
 {
     private const string AllLevels = "all";
-    
+
     private static readonly string LevelNames = string.Join(", ", LevelRules.All.Select(rules => rules.Name));
 
     private readonly Option<string> _level = new("--level") { HelpName = "level", Validators = { ValidateLevel } };
