@@ -52,7 +52,7 @@ internal static class PeerExperiments
     public static Section BlindW(Bench bench)
     {
         var table = new Table("History", "Serigraph s", "MB", "VeriStrong s", "MB", "Speed-up");
-        var plot = new Plot("blindw", "transactions", "Serigraph", "VeriStrong");
+        var plot = new Plot("blindw", "transactions", ["Serigraph", "VeriStrong"]);
         foreach (var transactions in (int[])[1_000, 8_000, 16_000])
             plot.Add(transactions, Compare(bench.InCorpus($"paper/blindw-{transactions}")));
         Compare(bench.InCorpus("paper/blindw-si-10000", "si"));

@@ -24,7 +24,8 @@ internal static class ScaleExperiments
 
         (Plot Plot, Measurement?[] Largest) Sweep(string level, string store)
         {
-            var plot = new Plot($"scale-{level}", $"thousands of transactions, at {level}", [.. mixes.Select(mix => mix.Name)]);
+            var plot = new Plot(
+                $"scale-{level}", $"thousands of transactions, {level}", [.. mixes.Select(mix => mix.Name)], isLinear: true);
             Measurement?[] latest = [];
             foreach (var thousands in (int[])[20, 60, 100])
             {

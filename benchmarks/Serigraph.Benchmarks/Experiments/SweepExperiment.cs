@@ -30,7 +30,7 @@ internal static class SweepExperiment
         foreach (var (name, parameter, field, values) in Sweeps)
         {
             var points = Array.ConvertAll(values, value => Measure([.. Defaults[..field], $"{value}", .. Defaults[(field + 1)..]]));
-            plots.Add(new Plot($"sweep-{name}", parameter, "Serigraph", "VeriStrong", "MonoSAT"));
+            plots.Add(new Plot($"sweep-{name}", parameter, ["Serigraph", "VeriStrong", "MonoSAT"]));
             foreach (var (value, point) in values.Zip(points))
                 plots[^1].Add(value, point);
             var cells = Enumerable.Range(0, 3).SelectMany(program => Summary([.. points.Select(point => point[program])]));

@@ -6,7 +6,7 @@ namespace Serigraph.Benchmarks.Measuring;
 /// <summary>Runs jobs by turns, so that drift in the machine's speed falls on all alike.</summary>
 internal static class Race
 {
-    private const int MostRuns = 21, ExitOnTimeout = 124;
+    private const int LeastRuns = 3, MostRuns = 21, ExitOnTimeout = 124;
     private const double SecondsForRepeats = 8;
 
     /// <summary>A missing job gets a missing measurement.</summary>
@@ -20,7 +20,7 @@ internal static class Race
         {
             for (var index = 0; index < jobs.Length; index++)
             {
-                if (first[index]?.Seconds * (run + 1) <= SecondsForRepeats)
+                if (first[index]?.Seconds * (run <= LeastRuns ? 1 : run) <= SecondsForRepeats)
                     repeats[index].Add(Timed(jobs[index]!));
             }
         }

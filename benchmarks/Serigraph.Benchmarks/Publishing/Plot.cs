@@ -6,29 +6,30 @@ using Serigraph.Benchmarks.Measuring;
 
 namespace Serigraph.Benchmarks.Publishing;
 
-/// <summary>Seconds, on a logarithmic axis, against one parameter, with a line for each program.</summary>
+/// <summary>Seconds against one parameter, with a line for each program.</summary>
 internal sealed class Plot
 {
     private static readonly OxyColor[] Colors = [.. ((string[])["#0072B2", "#D55E00", "#009E73", "#CC79A7"]).Select(OxyColor.Parse)];
 
-    private readonly PlotModel _model = new() { Background = OxyColors.White, DefaultFont = "sans-serif", Padding = new(14) };
+    private readonly PlotModel _model = new() { Background = OxyColors.White, DefaultFont = "Arial", Padding = new(14) };
     private readonly LineSeries[] _lines;
 
-    public Plot(string name, string parameter, params string[] programs)
+    public Plot(string name, string parameter, string[] programs, bool isLinear = false)
     {
         (Name, Parameter) = (name, parameter);
-        _lines = [.. programs.Select((program, index) =>
-            new LineSeries { Title = program, Color = Colors[index], MarkerFill = Colors[index], MarkerType = MarkerType.Circle + index })];
-        _model.Axes.Add(new LinearAxis { Position = AxisPosition.Bottom, Title = parameter, MinimumPadding = 0.04, MaximumPadding = 0.04 });
-        _model.Axes.Add(new LogarithmicAxis
+        _lines = [.. programs.Select((program, index) => new LineSeries
         {
-            Position = AxisPosition.Left,
-            Title = "seconds",
-            Minimum = 0.001,
-            Maximum = 100,
-            MajorGridlineStyle = LineStyle.Dot,
-            StringFormat = "0.###",
-        });
+            // The legend clips a name to its width in Arial, and a viewer may have only a wider font.
+            Title = $"{program}    ",
+            Color = Colors[index],
+            MarkerFill = Colors[index],
+            MarkerType = MarkerType.Circle + index,
+        })];
+        _model.Axes.Add(new LinearAxis { Position = AxisPosition.Bottom, Title = parameter, MinimumPadding = 0.04, MaximumPadding = 0.04 });
+        Axis seconds = isLinear ? new LinearAxis { Minimum = 0 } : new LogarithmicAxis { Minimum = 0.01, Maximum = 100 };
+        (seconds.Position, seconds.Title, seconds.AxisTitleDistance) = (AxisPosition.Left, "seconds", 14);
+        (seconds.MajorGridlineStyle, seconds.MaximumPadding, seconds.StringFormat) = (LineStyle.Dot, 0.08, "0.##");
+        _model.Axes.Add(seconds);
         _model.Legends.Add(new Legend
         {
             LegendPlacement = LegendPlacement.Outside,
