@@ -10,7 +10,7 @@ namespace Serigraph.Deciding;
 /// </summary>
 internal sealed class ClockHint(KeyAccesses accesses, LevelRules rules, bool sessionOrder, Effort effort) : IAttempt
 {
-    private readonly Clock _clock = new(accesses.View.History, accesses.Members);
+    private readonly Clock _clock = new(accesses.Members);
     private Pipeline? _pipeline;
     private bool _hasHadTurn;
 

@@ -84,5 +84,5 @@ internal sealed class Portfolio
         _entries.Add(new Entry(settles, new Lazy<IAttempt>(create, isThreadSafe: false)));
 
     private Pipeline PipelineFor(LevelRules rules, bool sessionOrder) =>
-        new(_accesses, rules, sessionOrder, rules.RealTime ? new Clock(_accesses.View.History, _accesses.Members) : null, _effort);
+        new(_accesses, rules, sessionOrder, rules.RealTime ? new Clock(_accesses.Members) : null, _effort);
 }

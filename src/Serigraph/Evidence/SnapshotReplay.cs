@@ -23,12 +23,8 @@ internal sealed class SnapshotReplay(History history, Witness witness, int[] sta
         {
             if (at % 4096 == 0)
                 poll();
-            if (at + 8 < witness.Steps.Length)
-            {
-                history.Prefetch(witness.Steps[at + 4].Transaction, witness.Steps[at + 8].Transaction);
-                foreach (var op in history.OpsOf(witness.Steps[at + 1].Transaction))
-                    Buffers.Prefetch(_cells[op.Key]);
-            }
+            foreach (var op in witness.LookAhead(history, at))
+                Buffers.Prefetch(_cells[op.Key]);
             var transaction = witness.Steps[at].Transaction;
             var reads = startAt[transaction] == at && history.Transactions[transaction].Outcome == Outcome.Committed;
             if (((reads ? Read(transaction, at) : null) ?? (witness.Steps[at].IsCommit ? Commit(transaction, at) : null)) is { } cause)
@@ -44,8 +40,7 @@ internal sealed class SnapshotReplay(History history, Witness witness, int[] sta
             ref var cell = ref _cells[op.Key];
             switch (op.Kind)
             {
-                case OpKind.Read when op.Value != (cell.OwnAt == at ? cell.OwnValue : cell.Value):
-                    var due = cell.OwnAt == at ? cell.OwnValue : cell.Value;
+                case OpKind.Read when (cell.OwnAt == at ? cell.OwnValue : cell.Value) is var due && op.Value != due:
                     return $"{names.Read(transaction, op)}, but in this order it would read {names.Value(due)}";
                 case OpKind.Write:
                     (cell.OwnValue, cell.OwnAt) = (op.Value, at);

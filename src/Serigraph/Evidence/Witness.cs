@@ -1,4 +1,5 @@
 using Serigraph.Evidence;
+using Serigraph.Histories;
 using Serigraph.Levels;
 
 namespace Serigraph;
@@ -38,6 +39,15 @@ public sealed class Witness
     {
         ArgumentNullException.ThrowIfNull(history);
         return Verifier.FindFault(history, this, static () => { });
+    }
+
+    /// <summary>For a replay: starts loading the transactions a few steps on, and returns the operations of the next step.</summary>
+    internal ReadOnlySpan<Op> LookAhead(History history, int at)
+    {
+        if (at + 8 >= Steps.Length)
+            return [];
+        history.Prefetch(Steps[at + 4].Transaction, Steps[at + 8].Transaction);
+        return history.OpsOf(Steps[at + 1].Transaction);
     }
 
     /// <summary>Makes a level's witness from starts and commits that satisfy that level or a stronger one.</summary>

@@ -43,12 +43,8 @@ internal sealed class WriterReplay(History history, Witness witness, Choices cho
         {
             if (at % 4096 == 0)
                 poll();
-            if (at + 8 < witness.Steps.Length)
-            {
-                history.Prefetch(witness.Steps[at + 4].Transaction, witness.Steps[at + 8].Transaction);
-                foreach (var op in history.OpsOf(witness.Steps[at + 1].Transaction))
-                    Buffers.Prefetch(_versions[_cells[op.Key].Last]);
-            }
+            foreach (var op in witness.LookAhead(history, at))
+                Buffers.Prefetch(_versions[_cells[op.Key].Last]);
             if (IsCommitted(at) && Read(at) is { } cause)
                 fault = new Fault(at, cause);
             else if (_sources.Count < choices.First[at + 1])

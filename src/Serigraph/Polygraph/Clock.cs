@@ -17,12 +17,12 @@ internal sealed class Clock
     private int[]? _slack;
     private int _loosenings;
 
-    public Clock(History history, Members members)
+    public Clock(Members members)
     {
         _members = members;
-        var (startOf, endOf) = history.HasTimes
+        var (startOf, endOf) = members.History.HasTimes
             ? (member => members[member].Start, member => members[member].End)
-            : TimesFromLines(history, members);
+            : TimesFromLines(members);
         (var starts, _byStart) = Sorted(startOf);
         (var ends, _byEnd) = Sorted(member => members.IsUnknown[member] ? Transaction.NoEnd : endOf(member));
         (_start, _end) = (new int[members.Count], new int[members.Count]);
@@ -86,8 +86,9 @@ internal sealed class Clock
     }
 
     /// <summary>Whether a log has a line at each start or at each end, a transaction ran between its session's lines around it.</summary>
-    private static (Func<int, long> StartOf, Func<int, long> EndOf) TimesFromLines(History history, Members members)
+    private static (Func<int, long> StartOf, Func<int, long> EndOf) TimesFromLines(Members members)
     {
+        var history = members.History;
         var (before, after) = (new int[history.TransactionCount], Buffers.Filled(history.TransactionCount, int.MaxValue));
         var latest = Buffers.Filled(history.SessionCount, -1);
         for (var transaction = 0; transaction < before.Length; transaction++)

@@ -12,31 +12,29 @@ internal sealed class Members
 {
     public const int None = -1;
 
-    private readonly History _history;
-
     public Members(RegisterView view, Effort effort)
     {
-        _history = view.History;
+        History = view.History;
         var mayBeSeen = UnknownsThatMayBeSeen(view, effort);
-        var takingPart = new List<int>(_history.TransactionCount);
-        for (var transaction = 0; transaction < _history.TransactionCount; transaction++)
+        var takingPart = new List<int>(History.TransactionCount);
+        for (var transaction = 0; transaction < History.TransactionCount; transaction++)
         {
-            var outcome = _history.Transactions[transaction].Outcome;
+            var outcome = History.Transactions[transaction].Outcome;
             if (outcome == Outcome.Committed || (outcome == Outcome.Unknown && mayBeSeen.Contains(transaction)))
                 takingPart.Add(transaction);
         }
         TransactionOf = InLikelyOrder(takingPart.AsSpan());
 
-        MemberOf = Buffers.Filled(_history.TransactionCount, None);
+        MemberOf = Buffers.Filled(History.TransactionCount, None);
         for (var member = 0; member < Count; member++)
             MemberOf[TransactionOf[member]] = member;
 
         Previous = new int[Count];
         IsUnknown = new bool[Count];
-        var latest = Buffers.Filled(_history.SessionCount, None);
+        var latest = Buffers.Filled(History.SessionCount, None);
         foreach (var transaction in takingPart)
         {
-            ref readonly var header = ref _history.Transactions[transaction];
+            ref readonly var header = ref History.Transactions[transaction];
             var member = MemberOf[transaction];
             Previous[member] = latest[header.Session];
             if (header.Outcome == Outcome.Committed)
@@ -45,6 +43,8 @@ internal sealed class Members
                 IsUnknown[member] = true;
         }
     }
+
+    public History History { get; }
 
     public int Count => TransactionOf.Length;
 
@@ -58,7 +58,7 @@ internal sealed class Members
 
     public bool[] IsUnknown { get; }
 
-    public ref readonly Transaction this[int member] => ref _history.Transactions[TransactionOf[member]];
+    public ref readonly Transaction this[int member] => ref History.Transactions[TransactionOf[member]];
 
     private static HashSet<int> UnknownsThatMayBeSeen(RegisterView view, Effort effort)
     {
@@ -112,22 +112,22 @@ internal sealed class Members
     /// </summary>
     private int[] InLikelyOrder(ReadOnlySpan<int> transactions)
     {
-        var length = new int[_history.SessionCount];
+        var length = new int[History.SessionCount];
         var (runs, previous) = (0, None);
         foreach (var transaction in transactions)
         {
-            var session = _history.Transactions[transaction].Session;
+            var session = History.Transactions[transaction].Session;
             runs += session != previous ? 1 : 0;
             length[previous = session]++;
         }
-        if (runs > _history.SessionCount)
+        if (runs > History.SessionCount)
             return transactions.ToArray();
 
         var done = new int[length.Length];
         var progress = new int[transactions.Length];
         for (var index = 0; index < progress.Length; index++)
         {
-            var session = _history.Transactions[transactions[index]].Session;
+            var session = History.Transactions[transactions[index]].Session;
             progress[index] = (int)((done[session]++ + 0.5) / length[session] * progress.Length);
         }
         var order = Buffers.SortByRank(progress, progress.Length);
