@@ -14,7 +14,9 @@ internal sealed record CommandResult(int Code, string Output, string Errors)
         return new CommandResult(Cli.Program.Run(args, output, errors), output.ToString(), errors.ToString());
     }
 
-    public static string Example(string name) => Path.Combine(Places.Repository, "examples", name + ".jsonl");
+    public static CommandResult Generate(string path, string flags) => Of(["generate", path, .. flags.Split(' ')]);
+
+    public static string Example(string name) => Places.InExamples(name + ".jsonl");
 
     public string[] Field(string name) => [.. Json.Select(line => line.TryGetProperty(name, out var value) ? value.ToString() : null)];
 

@@ -91,7 +91,7 @@ public sealed class LimitTests : IDisposable
 
     private string Generate(string shape)
     {
-        Assert.Equal(0, Of(["generate", _folder["history.bincode"], .. shape.Split(' ')]).Code);
+        Assert.Equal(0, CommandResult.Generate(_folder["history.bincode"], shape).Code);
         return _folder["history.bincode"];
     }
 

@@ -36,12 +36,12 @@ public partial class ExampleTests
     {
         var quotes = Quote().Matches(File.ReadAllText(Path.Combine(Places.Repository, "docs", "levels.md")));
         Assert.Equal(9, quotes.Count);
-        Assert.All(quotes, quote => Assert.Equal(File.ReadAllText(Example(quote.Groups[1].Value)), quote.Groups[2].Value));
+        Assert.All(quotes, quote => Assert.Equal(File.ReadAllText(Places.InExamples(quote.Groups[1].Value)), quote.Groups[2].Value));
     }
 
     private static Sketch AssertLadder(string name, Func<Level, bool> holds)
     {
-        var loaded = History.Load(Example(name));
+        var loaded = History.Load(Places.InExamples(name));
         var history = Sketch.Of(loaded);
         Assert.All(Question.AllFor(history).Where(question => question.SessionOrder), question =>
         {
@@ -50,8 +50,6 @@ public partial class ExampleTests
         });
         return history;
     }
-
-    private static string Example(string name) => Path.Combine(Places.Repository, "examples", name);
 
     [GeneratedRegex(@"\(\.\./examples/([^)]+)\):\s+```json\r?\n([^`]*)```")]
     private static partial Regex Quote();

@@ -14,7 +14,7 @@ internal static class Cores
     /// </summary>
     public static History Of(params IEnumerable<string> transactions) => new Sketch([.. transactions.Select(Parse)]).Load();
 
-    public static History Example(string name) => History.Load(Path.Combine(Places.Repository, "examples", name));
+    public static History Example(string name) => History.Load(Places.InExamples(name));
 
     /// <summary>Each transaction misses the write of the next.</summary>
     public static History Ring(int size) => Of(Enumerable.Range(0, size).Select(each => $"r:k{(each + 1) % size}=null w:k{each}=1"));

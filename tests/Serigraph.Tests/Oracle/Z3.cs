@@ -1,4 +1,4 @@
-using System.Diagnostics;
+using Serigraph.Tests.Support;
 
 namespace Serigraph.Tests.Oracle;
 
@@ -21,14 +21,13 @@ internal static class Z3
     /// <summary>Answers many questions in one process.</summary>
     public static bool[] Satisfies(IReadOnlyList<(Sketch History, Question Question)> cases)
     {
-        using var z3 = Process.Start(new ProcessStartInfo(Program, "-in") { RedirectStandardInput = true, RedirectStandardOutput = true });
-        var output = z3.StandardOutput.ReadToEndAsync();
+        using var z3 = new ChildProcess([Program, "-in"]);
         foreach (var (history, question) in cases)
-            z3.StandardInput.Write($"{new SmtEncoding(history, question).Build()}(reset)\n");
-        z3.StandardInput.Close();
-        var answers = output.Result.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+            z3.Input.Write($"{new SmtEncoding(history, question).Build()}(reset)\n");
+        z3.Input.Close();
+        var answers = z3.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         if (answers.Length != cases.Count || answers.Any(answer => answer is not ("sat" or "unsat")))
-            throw new InvalidOperationException($"z3 said: {output.Result}");
+            throw new InvalidOperationException($"z3 said: {z3.Output}");
         return [.. answers.Select(answer => answer == "sat")];
     }
 }

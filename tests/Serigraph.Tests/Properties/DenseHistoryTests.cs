@@ -17,7 +17,7 @@ public class DenseHistoryTests
     {
         using var folder = new TempFolder();
         var shape = $"--sessions {sessions} --transactions {2000 / sessions} --keys 20 --operations 6 --repeats 100 --values 5 --no-times";
-        Assert.Equal(0, CommandResult.Of(["generate", folder[name], .. shape.Split(' ')]).Code);
+        Assert.Equal(0, CommandResult.Generate(folder[name], shape).Code);
         var history = History.Load(folder[name]);
         Assert.Equal((Verdict.Satisfied, Verdict.Unknown), (Check(detours: true), Check(detours: false)));
 

@@ -62,7 +62,7 @@ public class LargeHistoryTests(ITestOutputHelper output)
     [InlineData("write-skew.jsonl", Level.Serializable)]
     public void A_planted_anomaly_is_found_and_the_weaker_witness_does_not_hide_it(string example, Level level)
     {
-        var anomaly = Sketch.Of(History.Load(Path.Combine(Places.Repository, "examples", example)));
+        var anomaly = Sketch.Of(History.Load(Places.InExamples(example)));
         var background = new SimulatedStore(new(1), Plain with { Transactions = 2000, Values = 100_000, Lag = 30 }, level).Run();
         var txns = background.Txns.ToList();
         foreach (var (index, txn) in anomaly.Txns.Index())

@@ -1,7 +1,7 @@
-using System.Diagnostics;
 using System.Text;
 using System.Text.Json;
 using Serigraph.Histories;
+using Serigraph.Tests.Support;
 
 namespace Serigraph.Tests.Recording;
 
@@ -130,8 +130,8 @@ public sealed class RecorderTests
     public void The_example_finds_its_lost_update()
     {
         var example = Path.Combine(AppContext.BaseDirectory, "RecorderExample.dll");
-        using var process = Process.Start(new ProcessStartInfo("dotnet", [example]) { RedirectStandardOutput = true });
-        Assert.Equal("with the lock: Satisfied\nwithout it: Violated\n", process.StandardOutput.ReadToEnd().ReplaceLineEndings("\n"));
+        using var process = new ChildProcess(["dotnet", example]);
+        Assert.Equal("with the lock: Satisfied\nwithout it: Violated\n", process.Output.ReplaceLineEndings("\n"));
     }
 
     private static void Commit(RecordedSession session, Action<RecordedSession> steps)

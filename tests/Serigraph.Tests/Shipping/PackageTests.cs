@@ -39,7 +39,7 @@ public sealed class PackageTests(Packages packages, PostgresServer postgres, Mar
     public void The_example_runs_against_the_library_package() =>
         Assert.Equal(
             "with the lock: Satisfied\nwithout it: Violated\n",
-            packages.RunProgram(File.ReadAllText(Path.Combine(Places.Repository, "examples/recorder/Program.cs"))));
+            packages.RunProgram(File.ReadAllText(Places.InExamples("recorder/Program.cs"))));
 
     [Fact]
     public void The_library_package_has_docs_and_symbols_and_no_dependencies()

@@ -1,3 +1,4 @@
+using Serigraph.Tests.Commands;
 using Serigraph.Tests.Support;
 
 namespace Serigraph.Tests.Simulation;
@@ -11,7 +12,7 @@ public sealed class GenerateCommandTests
     public void It_writes_a_history(string name, string flags, bool hasTimes, Verdict verdict)
     {
         using var folder = new TempFolder();
-        Assert.Equal(0, Generate(folder[name], $"--sessions 3 --transactions 7 {flags}", TextWriter.Null));
+        Assert.Equal(0, CommandResult.Generate(folder[name], $"--sessions 3 --transactions 7 {flags}").Code);
 
         var history = History.Load(folder[name]);
         Assert.Equal((3, 21, hasTimes), (history.SessionCount, history.TransactionCount, history.HasTimes));
@@ -26,13 +27,10 @@ public sealed class GenerateCommandTests
     public void What_it_cannot_make_is_refused(string flags, string cause)
     {
         using var folder = new TempFolder();
-        using var errors = new StringWriter();
+        var result = CommandResult.Generate(folder["a.jsonl"], flags);
 
-        Assert.Equal(2, Generate(folder["a.jsonl"], flags, errors));
-        Assert.Contains(cause, errors.ToString());
+        Assert.Equal(2, result.Code);
+        Assert.Contains(cause, result.Errors);
         Assert.Empty(Directory.GetFiles(folder.Path));
     }
-
-    private static int Generate(string path, string flags, TextWriter errors) =>
-        Serigraph.Cli.Program.Run(["generate", path, .. flags.Split(' ')], TextWriter.Null, errors);
 }

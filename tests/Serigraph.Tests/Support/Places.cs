@@ -5,6 +5,8 @@ internal static class Places
 {
     public static string Repository { get; } = FindRepository();
 
+    public static string InExamples(string relative) => Path.Combine(Repository, "examples", relative);
+
     /// <summary>A path in the unpacked corpus. Skips the calling test when there is no corpus.</summary>
     public static string InCorpus(string relative)
     {
